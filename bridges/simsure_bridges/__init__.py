@@ -1,0 +1,1 @@
+"""One bridge per kind of simulator. Private to simsure, but for what docs/architecture.md names."""

@@ -1,0 +1,62 @@
+"""The failures that users see. Each message names the cause and the fix."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SimsureError(Exception):
+    """A failure that simsure can explain."""
+
+    exit_code = 1
+
+
+class InputError(SimsureError):
+    """Bad input: a file, flag, query, observation or parameter, or a missing toolchain."""
+
+    exit_code = 2
+
+
+class ModelError(SimsureError):
+    """The model failed. Each layer that the error passes fills in what it knows."""
+
+    def __init__(
+        self,
+        reason: str,
+        *,
+        detail: str = "",
+        observation: str | None = None,
+        seed: int | None = None,
+        step: int | None = None,
+    ) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.detail = detail  # the model's own traceback or last output
+        self.observation = observation
+        self.seed = seed
+        self.step = step
+        self.repeat = ""  # the command that shows the failure again
+
+    def __str__(self) -> str:
+        known = {"observation": self.observation and f'"{self.observation}"'}
+        facts = {**known, "seed": self.seed, "step": self.step}
+        where = ", ".join(f"{name} {fact}" for name, fact in facts.items() if fact is not None)
+        lines = [
+            f"The model failed{f' ({where})' if where else ''}: {self.reason}",
+            self.detail.rstrip(),
+            self.repeat and f"Repeat it with: {self.repeat}",
+        ]
+        return "\n".join(line for line in lines if line)
+
+
+class Lost(ModelError):
+    """The model's process or server died or hung. The run is worth one more try."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest names, or all of them if they are few."""
+    names = list(known)
+    if near := difflib.get_close_matches(name, names):
+        return f"Did you mean {' or '.join(near)}?"
+    if not names:
+        return "There are none."
+    return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else '.'}"

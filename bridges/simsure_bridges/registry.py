@@ -1,0 +1,79 @@
+"""Which bridge serves which MODEL.
+
+A bridge is a module that is quick to import and loads no foreign runtime until it is opened. It has
+  open_simulator(spec) -> Simulator
+and, where it needs them,
+  prepare(spec)          once before workers start: compile, find the toolchain
+  sources(spec)          the files whose change makes it another model (default: the target)
+  worker_memory(spec)    the bytes that one worker needs
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.simulator import Simulator
+from simsure_bridges.spec import ModelSpec
+
+ENTRY_POINTS = "simsure.bridges"
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A kind of model, known by the ending of its file or the start of its MODEL string."""
+
+    kind: str
+    module: str
+    suffixes: tuple[str, ...] = ()
+    prefix: str = ""
+
+
+BUILT_IN = (
+    Bridge("python", "simsure_bridges.python", (".py",)),
+    Bridge("cpp", "simsure_bridges.cpp", (".cpp", ".cc", ".cxx", ".so", ".dylib")),
+    Bridge("java", "simsure_bridges.java", (".java", ".jar")),
+    Bridge("jmab", "simsure_bridges.jmab", (".xml",)),
+    Bridge("r", "simsure_bridges.r", (".r",)),
+    Bridge("exec", "simsure_bridges.program", prefix="exec:"),
+    Bridge("grpc", "simsure_bridges.remote", prefix="grpc://"),
+)
+
+
+def plugins() -> list[Bridge]:
+    """Bridges of other packages. The entry point NAME serves `NAME:…` and files `*.NAME`."""
+    from importlib.metadata import entry_points
+
+    found = entry_points(group=ENTRY_POINTS)
+    return [Bridge(e.name, e.module, (f".{e.name.lower()}",), f"{e.name}:") for e in found]
+
+
+def _module(kind: str) -> ModuleType:
+    modules = {bridge.kind: bridge.module for bridge in BUILT_IN}
+    if kind not in modules:  # looking for plugins is slow
+        modules |= {bridge.kind: bridge.module for bridge in plugins()}
+    if kind not in modules:
+        raise InputError(f'No bridge for models of kind "{kind}". {suggest(kind, modules)}')
+    return import_module(modules[kind])
+
+
+def open_simulator(spec: ModelSpec) -> Simulator:
+    simulator: Simulator = _module(spec.kind).open_simulator(spec)
+    return simulator
+
+
+def prepare(spec: ModelSpec) -> None:
+    if hook := getattr(_module(spec.kind), "prepare", None):
+        hook(spec)
+
+
+def sources(spec: ModelSpec) -> list[Path]:
+    if hook := getattr(_module(spec.kind), "sources", None):
+        return list(hook(spec))
+    return [Path(spec.target)] if Path(spec.target).is_file() else []
+
+
+def worker_memory(spec: ModelSpec) -> int:
+    hook = getattr(_module(spec.kind), "worker_memory", None)
+    return int(hook(spec)) if hook else 0

@@ -1,0 +1,104 @@
+"""What a bridge provides."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from simsure_bridges.errors import ModelError, SimsureError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+class Simulator(ABC):
+    """A model built with one set of parameters, used from one thread.
+
+    A bridge knows nothing of aliases, "steps", "completed" or finiteness: the Driver adds those.
+    It overrides the two bulk loops with loops in the model's own language. A `ModelError` from a
+    bulk loop has in `step` the steps taken within that call, a failing one included.
+    """
+
+    observations: Sequence[str] | None = None  # all that the model offers, where that is known
+    aliases: Mapping[str, Sequence[str]] = {}  # defaults, which the user's aliases replace
+    can_finish = False  # whether `finished` can ever be true
+
+    @abstractmethod
+    def reset(self, seed: int) -> None: ...
+
+    @abstractmethod
+    def next(self) -> None: ...
+
+    @abstractmethod
+    def eval(self, observation: str) -> float: ...
+
+    def finished(self) -> bool:
+        return False
+
+    def watch(self, observations: Sequence[str] | None) -> None:  # noqa: B027
+        """Learn before `reset` what the coming runs may observe; None means anything."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release the model. The process may go on to build another."""
+
+    def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
+        """The error to show for whatever one of these methods raised."""
+        if not isinstance(error, SimsureError):
+            error = ModelError(f"{type(error).__name__}: {error}")
+        if isinstance(error, ModelError) and error.observation is None:
+            error.observation = observation
+        return error
+
+    def record(
+        self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
+    ) -> int:
+        """For each i, take gaps[i] steps and write the observations to out[i]; return the steps.
+
+        A finished model takes no step but is still observed. Both arrays are C-contiguous.
+        """
+        taken, asked = 0, None
+        try:
+            for row, gap in enumerate(gaps.tolist()):
+                asked = None
+                for _ in range(gap):
+                    if self.can_finish and self.finished():
+                        break
+                    taken += 1
+                    self.next()
+                for column, asked in enumerate(observations):
+                    out[row, column] = self.eval(asked)
+        except Exception as error:
+            raise self.failure(error, taken, asked) from None
+        return taken
+
+    def advance_until(
+        self, observation: str, low: float, high: float, limit: int
+    ) -> tuple[int, float]:
+        """Step, then observe, until low ≤ value ≤ high; return the steps and the last value.
+
+        It also ends after `limit` ≥ 1 steps, at a value that is not finite, and once the model has
+        finished. It is never called on a finished model.
+        """
+        taken, value, asked = 0, math.nan, None
+        try:
+            while taken < limit:
+                taken, asked = taken + 1, None
+                self.next()
+                value = self.eval(asked := observation)
+                if low <= value <= high or not math.isfinite(value):
+                    break
+                if self.can_finish and self.finished():
+                    break
+        except Exception as error:
+            raise self.failure(error, taken, asked) from None
+        return taken, value
+
+    def failure(self, error: BaseException, step: int, observation: str | None) -> SimsureError:
+        """`explain`, for a bulk loop that failed after `step` steps."""
+        explained = self.explain(error, observation)
+        if isinstance(explained, ModelError):
+            explained.step = step
+        return explained

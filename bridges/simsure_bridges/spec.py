@@ -1,0 +1,24 @@
+"""A model as plain data, from which any process can build the simulator."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from simsure_bridges.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """What to load and how. `dataclasses.asdict` of it is JSON, and paths in it are absolute."""
+
+    kind: str  # the bridge's name in the registry
+    target: str  # a file, module, command or list of addresses
+    name: str = ""  # the class within it
+    label: str = ""  # MODEL as the user gave it
+    parameters: Parameters = field(default_factory=dict)
+    aliases: dict[str, list[str]] = field(default_factory=dict)  # the sum of these observations
+    classpath: list[str] = field(default_factory=list)
+    jvm_flags: list[str] = field(default_factory=list)
+    compiler_flags: list[str] = field(default_factory=list)
+    interpreter: str = ""
+    options: dict[str, Any] = field(default_factory=dict)  # for one bridge alone
+    pickled: str = ""  # a class that no other process can import: cloudpickle, in base 64

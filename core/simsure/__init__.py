@@ -1,0 +1,3 @@
+"""Statistically sound analysis of stochastic simulators."""
+
+__version__ = "0.1.0"

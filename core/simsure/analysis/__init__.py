@@ -1,0 +1,1 @@
+"""The stopping rules: ask for runs or batches, decide when to stop."""

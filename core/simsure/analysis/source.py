@@ -1,0 +1,89 @@
+"""All that a stopping rule knows of the simulator: a source of runs and of batch means."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+A = TypeVar("A")
+B = TypeVar("B")
+
+
+class Stopped(Exception):
+    """No more data will come (Ctrl-C, a failed model). The text is a note for open estimates."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where an analysis stands."""
+
+    phase: str  # "runs", "warm-up" or "batch means"
+    open: int  # properties not yet settled
+    total: int
+    widest: float | None = None  # the largest width / δ among them
+    done: float | None = None  # the estimated share of this phase's work that is behind us
+
+
+class Halves(NamedTuple):
+    """Runs' means over a window of steps and over its halves, each of shape (runs, properties)."""
+
+    whole: Floats
+    first: Floats
+    second: Floats
+
+
+class Runs(Protocol):
+    """Independent runs, in run order."""
+
+    def take(self, count: int, wanted: Mask) -> Floats:
+        """The next runs' values, of shape (count, properties).
+
+        `wanted` may only shrink from call to call; the other columns hold anything. A wanted value
+        is finite, or NaN where the run reached its step limit before the property had a value.
+        """
+
+    def close(self) -> None:
+        """Stop the workers from running ahead."""
+
+
+class Windows(Protocol):
+    """Independent runs, in run order, each reduced to its means over one window of steps."""
+
+    def take(self, count: int) -> Halves: ...
+
+    def close(self) -> None:
+        """Stop the workers from running ahead."""
+
+
+class LongRun(Protocol):
+    """The pilot: one run that goes on. It holds a worker until it is closed."""
+
+    def skip(self, steps: int) -> None:
+        """Advance without observing."""
+
+    def batches(self, lengths: list[int]) -> Floats:
+        """Means over the next stretches of these lengths, of shape (stretches, properties)."""
+
+    def close(self) -> None: ...
+
+
+class Source(Protocol):
+    """One model at one point of a sweep. Whatever waits for data may raise `Stopped`."""
+
+    def runs(self, limit: int | None) -> Runs:
+        """Transient runs, of which at most `limit` will be taken."""
+
+    def windows(self, warmup: int, horizon: int, limit: int | None) -> Windows:
+        """Runs averaged over steps warmup+1…horizon. Each call has seeds of its own."""
+
+    def long_run(self) -> LongRun:
+        """The pilot, at step 0. Its seed is no other run's."""
+
+    def together(self, first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
+        """Both results, side by side where there are workers. `first` must not wait for `second`."""
+
+    def report(self, progress: Progress) -> None: ...

@@ -1,0 +1,1 @@
+"""MultiQuaTEx: text, checked syntax tree, plan, and the values of one run."""

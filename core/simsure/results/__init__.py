@@ -1,0 +1,1 @@
+"""Result objects, their files, plots and the report."""

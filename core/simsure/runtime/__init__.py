@@ -1,0 +1,1 @@
+"""Worker processes, the gRPC service, the pool, Dask and seeds."""

@@ -1,0 +1,1 @@
+"""Stubs generated from simulator.proto by `make stubs`."""
