@@ -1,0 +1,39 @@
+"""The outcome of one analysis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simsure.results.estimate import Estimate
+
+
+class Sample(NamedTuple):
+    """The values behind an estimate, one per run, in run order."""
+
+    seeds: NDArray[np.int64]
+    values: NDArray[np.float64]
+
+
+# Given positions in `Result.estimates`, their samples. Each call reads the journal once.
+SampleReader = Callable[[Sequence[int]], list[Sample]]
+
+
+@dataclass(frozen=True)
+class Result:
+    """Estimates, ordered by sweep point, then property as written, then `at`."""
+
+    analysis: str  # "transient", "warmup", "steady" or "ergodicity"
+    model: dict[str, Any]
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    runs: int
+    steps: int
+    seconds: float
+    estimates: list[Estimate]
+    notes: tuple[str, ...] = ()  # about the whole analysis: interrupted, resumed, a failed point
+    folder: Path | None = None
+    _samples: SampleReader | None = field(default=None, repr=False, compare=False)
