@@ -1,0 +1,49 @@
+"""The one reader of users' text files, however their editor saved them."""
+
+import codecs
+from pathlib import Path
+
+from simsure_bridges.errors import InputError
+
+MAX_BYTES = 64 * 2**20
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_text(path: Path, what: str) -> str:
+    """The file's text, with \\n for line ends. `what` names it in errors, as in "query file"."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"The {what} {path} does not exist. Check its name and folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"The {what} {path} is a folder. Name a file in it.") from None
+    except OSError as error:
+        raise InputError(f"The {what} {path} cannot be read: {error.strerror}.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"The {what} {path} is over {MAX_BYTES >> 20} MB. Is it the right file?")
+    text = _decode(data)
+    if text is None or "\0" in text:
+        raise InputError(f"The {what} {path} is not plain text. Save it as text in UTF-8.")
+    # Joined files have marks in their middle; DOS editors end a file with Ctrl-Z.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def _decode(data: bytes) -> str | None:
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data:  # UTF-16 without a mark: ASCII's high bytes are zero
+        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
