@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simsure.results.display import Displayed
 from simsure.results.estimate import Estimate
 
 
@@ -22,8 +23,8 @@ class Sample(NamedTuple):
 SampleReader = Callable[[Sequence[int]], list[Sample]]
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Displayed):
     """Estimates, ordered by sweep point, then property as written, then `at`."""
 
     analysis: str  # "transient", "warmup", "steady" or "ergodicity"
@@ -36,4 +37,20 @@ class Result:
     estimates: list[Estimate]
     notes: tuple[str, ...] = ()  # about the whole analysis: interrupted, resumed, a failed point
     folder: Path | None = None
-    _samples: SampleReader | None = field(default=None, repr=False, compare=False)
+    _samples: SampleReader | None = field(default=None, compare=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether every estimate reached the precision asked for."""
+        return all(estimate.converged for estimate in self.estimates)
+
+    def __repr__(self) -> str:
+        short = sum(not estimate.converged for estimate in self.estimates)
+        return (
+            f"<Result of {self.analysis}: estimates={len(self.estimates)}, "
+            f"not converged={short}, runs={self.runs}>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The reader is tied to a journal that this process has open.
+        return {**vars(self), "_samples": None}

@@ -1,0 +1,91 @@
+"""A result as flat columns, for the CSV file and for pandas."""
+
+import csv
+import io
+import math
+import re
+from typing import TYPE_CHECKING, Any
+
+from simsure.results.comparison import Comparison
+from simsure.results.result import Result
+from simsure.results.wording import printable
+from simsure_bridges.errors import InputError
+from simsure_bridges.parameters import plain_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_ESTIMATE = "mean low high variance n converged warmup horizon delta standard_error method"
+_DIFFERENCE = (
+    "difference low high p p_adjusted reject power other test epsilon power_adjusted "
+    "baseline_mean other_mean baseline_n other_n"
+)
+_TEXT_OR_FLAG = ("property", "converged", "method", "verdict", "regimes", "reject", "other", "test")
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def whole(at: float | None) -> float | None:
+    """Step 400 is written 400, not 400.0."""
+    return int(at) if at is not None and float(at).is_integer() else at
+
+
+def columns(result: Result | Comparison) -> dict[str, list[Any]]:
+    """The property, `at`, a column for each varied parameter, the figures, and the notes."""
+    rows = result.estimates if isinstance(result, Result) else result.comparisons
+    names = _ESTIMATE if isinstance(result, Result) else _DIFFERENCE
+    front = {"property": [row.property for row in rows], "at": [whole(row.at) for row in rows]}
+    back = {name: [getattr(row, name) for row in rows] for name in names.split()}
+    if isinstance(result, Result) and result.analysis == "ergodicity":
+        back |= _diagnosis(result)
+    back["notes"] = [" | ".join(row.notes) for row in rows]
+    for parameter in dict.fromkeys(name for row in rows for name in row.parameters):
+        title = parameter
+        while title in front or title in back:  # models do have parameters named n and delta
+            title = f"parameter_{title}"
+        front[title] = [row.parameters.get(parameter) for row in rows]
+    return front | back
+
+
+def _diagnosis(result: Result) -> dict[str, list[Any]]:
+    rows = result.estimates
+    return {
+        "verdict": [row.verdict for row in rows],
+        **{
+            f"{method}_{name}": [getattr(getattr(row, method), name, None) for row in rows]
+            for method in ("bm", "rd")
+            for name in ("mean", "low", "high")
+        },
+        "normality_p": [row.normality_p for row in rows],
+        "regimes": [" | ".join(f"{r.mean} ({r.share:.1%})" for r in row.regimes) for row in rows],
+    }
+
+
+def to_csv(result: Result | Comparison) -> str:
+    table = columns(result)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, table))
+    writer.writerows(zip(*(map(_cell, column) for column in table.values()), strict=True))
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if not isinstance(value, str | bool | list | dict):
+        return value
+    text = printable(plain_text(value))
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def frame(result: Result | Comparison) -> "DataFrame":
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("to_pandas() needs pandas. Install it with: pip install pandas") from None
+    table = pandas.DataFrame(columns(result))
+    # A column of unknown figures is still a column of figures.
+    empty = [name for name in table if name not in _TEXT_OR_FLAG and table[name].isna().all()]
+    return table.astype(dict.fromkeys(empty, float))

@@ -1,0 +1,55 @@
+"""The outcome of comparing results with a baseline."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from simsure.results.display import Displayed
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One property's test: another result minus the baseline. What is not known is None."""
+
+    property: str
+    at: float | None = None
+    difference: float | None = None
+    low: float | None = None  # of this one difference, with no correction for the others
+    high: float | None = None
+    p: float | None = None
+    p_adjusted: float | None = None
+    reject: bool = False
+    power: float | None = None  # of this one t-test at level alpha, for a difference of epsilon
+    other: str = ""  # the name of the result that is set against the baseline
+    parameters: dict[str, Any] = field(default_factory=dict)  # its point of a sweep
+    test: str | None = None  # "welch", "paired-t", "u" or "signed-rank"; None if untested
+    epsilon: float | None = None
+    power_adjusted: float | None = None  # the least power that the correction leaves
+    baseline_mean: float | None = None
+    other_mean: float | None = None
+    baseline_n: int = 0
+    other_n: int = 0
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Displayed):
+    """Differences, ordered by other result, sweep point, property and `at`."""
+
+    # Each side holds its name and folder, and its analysis, model, settings, versions and runs.
+    baseline: dict[str, Any]
+    others: list[dict[str, Any]]
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    comparisons: list[Difference]
+    notes: tuple[str, ...] = ()
+    folder: Path | None = None
+
+    @property
+    def differs(self) -> bool:
+        """Whether any test rejects equality, after the correction."""
+        return any(row.reject for row in self.comparisons)
+
+    def __repr__(self) -> str:
+        rejected = sum(row.reject for row in self.comparisons)
+        return f"<Comparison: tests={len(self.comparisons)}, rejected={rejected}>"

@@ -1,0 +1,33 @@
+"""What analyses and comparisons both offer in a notebook. Each import waits until it is needed."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+class Displayed:
+    """Shows as a table, and turns into a data frame or a figure."""
+
+    def to_pandas(self: Any) -> "DataFrame":
+        """One row per estimate or comparison, with the columns of the CSV file."""
+        from simsure.results.columns import frame
+
+        return frame(self)
+
+    def plot(self: Any, *properties: str) -> "Figure":
+        """The main figure, of the named properties or else of the first ones."""
+        from simsure.results.plots.choice import main_figure
+
+        return main_figure(self, properties)
+
+    def _repr_html_(self: Any) -> str:
+        from simsure.results.page import notebook_html
+
+        return notebook_html(self)
+
+    def __str__(self: Any) -> str:
+        from simsure.results.overview import as_text, overview
+
+        return as_text(overview(self))

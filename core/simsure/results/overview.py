@@ -1,0 +1,117 @@
+"""A result in brief: the parts that the terminal, a notebook and the report all show."""
+
+import shutil
+import textwrap
+import unicodedata
+from dataclasses import dataclass
+
+from simsure.results.cautions import cautions
+from simsure.results.comparison import Comparison
+from simsure.results.differences import differences, outcome
+from simsure.results.findings import findings, precision
+from simsure.results.result import Result
+from simsure.results.tables import Table, table
+from simsure.results.wording import count, duration, listing, point, printable, shorten
+
+_TITLES = {
+    "transient": "Transient analysis",
+    "warmup": "Warm-up",
+    "steady": "Steady state",
+    "ergodicity": "Ergodicity",
+}
+_METHODS = {"bm": "batch means", "rd": "replication and deletion"}
+
+
+@dataclass(frozen=True)
+class Overview:
+    """Plain text throughout. Whoever shows it escapes it."""
+
+    title: str
+    effort: str
+    status: str
+    findings: list[str]
+    cautions: list[str]
+    table: Table
+
+
+def overview(result: Result | Comparison, *, full: bool = False) -> Overview:
+    """For one screen, or in full for the report."""
+    rows, sentences = (2500, 20) if full else (30, 8)
+    if isinstance(result, Comparison):
+        others = listing([other["name"] for other in result.others], 4)
+        title = f"Comparison of {others} with {result.baseline['name']}"
+        effort = f"Each difference is the other mean minus that of {result.baseline['name']}."
+        status, found = outcome(result), differences(result)
+        rows = rows if full else 15
+    else:
+        model = result.model.get("label") or "the model"
+        title = f"{_TITLES[result.analysis]} of {model}"
+        effort, status = _effort(result), precision(result)
+        # On one screen, sentences that repeat the table only crowd it.
+        found = findings(result) if full or result.analysis == "ergodicity" else []
+    warned = _first(cautions(result), 3 * sentences if full else sentences, "note")
+    return Overview(
+        title, effort, status, _first(found, sentences, "finding"), warned, table(result, rows)
+    )
+
+
+def _first(sentences: list[str], most: int, noun: str) -> list[str]:
+    if len(sentences) <= most + 1:
+        return sentences
+    return [*sentences[:most], f"… and {count(len(sentences) - most, f'more {noun}')}."]
+
+
+def _effort(result: Result) -> str:
+    facts = [
+        point(result.model.get("parameters") or {}),
+        _METHODS.get(str(result.settings.get("method"))) if result.analysis == "steady" else "",
+        f"{count(result.runs, 'run')} and {count(result.steps, 'step')} in {duration(result.seconds)}",
+        f"seed {result.settings['seed']}" if "seed" in result.settings else "",
+        "classic rules" if result.settings.get("rules") == "classic" else "",
+    ]
+    return "; ".join(shorten(fact, 200) for fact in facts if fact)
+
+
+def as_text(brief: Overview) -> str:
+    """Wrapped to the terminal. Rows are never wrapped, so that each stays one line for grep."""
+    width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), 100)
+
+    def wrap(text: str, mark: str = "") -> str:
+        lines = [printable(line) for line in text.split("\n")]
+        indents = [mark, *[" " * len(mark)] * (len(lines) - 1)]
+        return "\n".join(
+            textwrap.fill(
+                line,
+                width,
+                initial_indent=indent,
+                subsequent_indent=" " * len(mark),
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+            for line, indent in zip(lines, indents, strict=True)
+        )
+
+    blocks = [
+        [printable(brief.title), wrap(brief.effort)],
+        [*_aligned(brief.table), wrap(brief.table.caption)],
+        [wrap(brief.status), *(wrap(printable(text), "- ") for text in brief.findings)],
+        ["Notes" * bool(brief.cautions), *(wrap(text, "! ") for text in brief.cautions)],
+    ]
+    return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))
+
+
+def _aligned(shown: Table) -> list[str]:
+    rows = [[shorten(printable(cell), 60) for cell in row] for row in (shown.titles, *shown.rows)]
+    widths = [max(map(_columns, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        pads = [" " * (width - _columns(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = zip(row, pads, shown.numeric, strict=True)
+        lines.append("  ".join(pad + cell if right else cell + pad for cell, pad, right in cells))
+    return [f"  {line}".rstrip() for line in lines]
+
+
+def _columns(text: str) -> int:
+    """Chinese characters take two columns of a terminal, and accents none."""
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(letter)) for letter in text)
