@@ -6,6 +6,7 @@ and, where it needs them,
   prepare(spec)          once before workers start: compile, find the toolchain
   sources(spec)          the files whose change makes it another model (default: the target)
   worker_memory(spec)    the bytes that one worker needs
+  variants(spec)         other ways to run the model, by name, that must give the same run
 """
 
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ BUILT_IN = (
     Bridge("r", "simsure_bridges.r", (".r",)),
     Bridge("exec", "simsure_bridges.program", prefix="exec:"),
     Bridge("grpc", "simsure_bridges.remote", prefix="grpc://"),
+    Bridge("grpcs", "simsure_bridges.remote", prefix="grpcs://"),
 )
 
 
@@ -77,3 +79,8 @@ def sources(spec: ModelSpec) -> list[Path]:
 def worker_memory(spec: ModelSpec) -> int:
     hook = getattr(_module(spec.kind), "worker_memory", None)
     return int(hook(spec)) if hook else 0
+
+
+def variants(spec: ModelSpec) -> dict[str, ModelSpec]:
+    hook = getattr(_module(spec.kind), "variants", None)
+    return dict(hook(spec)) if hook else {}

@@ -14,6 +14,7 @@ class ModelSpec:
     target: str  # a file, module, command or list of addresses
     name: str = ""  # the class within it
     label: str = ""  # MODEL as the user gave it
+    directory: str = ""  # where its workers run, if not in the current directory
     parameters: Parameters = field(default_factory=dict)
     aliases: dict[str, list[str]] = field(default_factory=dict)  # the sum of these observations
     classpath: list[str] = field(default_factory=list)

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint stubs benchmarks
+
+demo: .venv/.user
+	$(BIN)/simsure demo
+
+test: .venv/.developer
+	$(BIN)/pytest -n 2 -q
+
+lint: .venv/.developer
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+benchmarks: .venv/.developer
+	$(BIN)/python benchmarks/speed.py
+
+stubs: .venv/.developer
+	$(BIN)/python -m grpc_tools.protoc -Isimsure_proto=proto simsure_proto/simulator.proto \
+		--python_out=proto --pyi_out=proto --grpc_python_out=proto
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.user: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# rpy2 is built against R, so it is installed only where R is, and as soon as R is.
+R := $(shell command -v R)
+.venv/.developer: pyproject.toml $(R) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev,dask,mesa,pandas]'
+	$(if $(R),$(BIN)/python -m pip install --quiet --editable '.[r]')
+	touch $@ .venv/.user

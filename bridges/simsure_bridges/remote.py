@@ -1,0 +1,69 @@
+"""`grpc://`: a server of the contract, driven call by call."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simsure_bridges.connection import Connection, addresses, connect, unreachable
+from simsure_bridges.errors import Lost, ModelError
+from simsure_bridges.simulator import Simulator
+from simsure_bridges.spec import ModelSpec
+from simsure_bridges.wire import to_texts
+from simsure_proto import simulator_pb2 as pb
+
+
+class RemoteSimulator(Simulator):
+    can_finish = True
+
+    def __init__(self, connection: Connection, spec: ModelSpec) -> None:
+        self._call = connection.call
+        self._capabilities = set(connection.description.capabilities)
+        self._parameters = to_texts(spec.parameters)
+        self._finished = False
+        self.observations = list(connection.description.observations) or None
+
+    def reset(self, seed: int) -> None:
+        request = pb.ResetRequest(seed=seed, parameters=self._parameters)
+        self._finished = self._call("Reset", request).finished
+
+    def next(self) -> None:
+        self._finished = self._call("Next", pb.NextRequest()).finished
+
+    def eval(self, observation: str) -> float:
+        return float(self._call("Eval", pb.EvalRequest(observation=observation)).value)
+
+    def finished(self) -> bool:
+        return self._finished
+
+    def record(
+        self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
+    ) -> int:
+        if "record" not in self._capabilities:
+            return super().record(gaps, observations, out)
+        request = pb.RecordRequest(gaps=gaps.tolist(), observations=observations)
+        answer = self._call("Record", request)
+        if len(answer.values) != out.nbytes:
+            raise ModelError(f"Record answered {len(answer.values)} bytes, not {out.nbytes}.")
+        out[:] = np.frombuffer(answer.values, "<f8").reshape(out.shape)
+        self._finished = answer.finished
+        return int(answer.steps)
+
+    def advance_until(
+        self, observation: str, low: float, high: float, limit: int
+    ) -> tuple[int, float]:
+        if "advance_until" not in self._capabilities:
+            return super().advance_until(observation, low, high, limit)
+        request = pb.AdvanceUntilRequest(observation=observation, low=low, high=high, limit=limit)
+        answer = self._call("AdvanceUntil", request)
+        self._finished = answer.finished
+        return answer.steps, answer.value
+
+
+def open_simulator(spec: ModelSpec) -> Simulator:
+    """The first of the servers, on a connection that ends with the simulator."""
+    try:
+        connection = connect(spec, addresses(spec)[0])
+    except Lost as error:
+        raise unreachable(error) from None
+    simulator = RemoteSimulator(connection, spec)
+    simulator.close = connection.close  # type: ignore[method-assign]
+    return simulator

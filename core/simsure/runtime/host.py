@@ -1,0 +1,122 @@
+"""One simulator and the jobs that it works through: the heart of a worker."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simsure.query.evaluate import Evaluator
+from simsure.query.plan import make_plan
+from simsure_bridges import registry
+from simsure_bridges.driver import Driver
+from simsure_bridges.errors import InputError, ModelError, SimsureError
+from simsure_bridges.simulator import Simulator
+from simsure_bridges.spec import ModelSpec
+from simsure_bridges.wire import to_failure, to_parameters
+from simsure_proto.simulator_pb2 import Job, Rows
+
+MOST_VALUES = 2**24  # in one answer
+MOST_STEPS = 2**53  # queries count steps in floating point
+
+Row = NDArray[np.float64]
+
+
+class Host:
+    """Keeps the model and the compiled query warm from one job to the next."""
+
+    def __init__(
+        self, spec: ModelSpec, build: Callable[[ModelSpec], Simulator] = registry.open_simulator
+    ) -> None:
+        self.spec = spec
+        self.driver: Driver | None = None
+        self._build = build
+        self._parameters: dict[str, str] = {}
+        self._query: tuple[str, str] | None = None
+        self._unfinished: int | None = None  # the seed of a run that a later job may continue
+
+    def open(self, parameters: Mapping[str, str]) -> Driver:
+        """The model with these parameters, for a caller who drives it directly."""
+        self._query = self._unfinished = None
+        if self.driver is None or self._parameters != dict(parameters):
+            self.close()
+            merged = self.spec.parameters | to_parameters(parameters)
+            spec = replace(self.spec, parameters=merged)
+            self.driver, self._parameters = Driver(self._build(spec), spec), dict(parameters)
+        return self.driver
+
+    def close(self) -> None:
+        driver, self.driver = self.driver, None
+        if driver is not None:
+            with contextlib.suppress(SimsureError):
+                driver.simulator.close()
+
+    def run(self, job: Job) -> Rows:
+        answer, rows = Rows(), []
+        try:
+            driver = self._load(job)
+            deadline = time.monotonic() + (job.seconds or float("inf"))
+            work = self._means if job.HasField("means") else self._values
+            steps = {}
+            try:
+                for run, row in work(job, driver):
+                    rows.append(row.astype("<f8", copy=False).tobytes())
+                    steps[run] = driver.steps
+                    if time.monotonic() > deadline and self._may_pause(job, len(rows)):
+                        break
+            finally:
+                answer.steps.extend(steps.values())
+        except SimsureError as error:
+            answer.failure.CopyFrom(to_failure(error))
+            if isinstance(error, ModelError):
+                self.close()  # its state is anyone's guess
+        answer.values = b"".join(rows)
+        return answer
+
+    def _load(self, job: Job) -> Driver:
+        query = (job.query, job.command)
+        if self.driver is None or self._query != query or self._parameters != dict(job.parameters):
+            self._plan = make_plan(*query)
+            driver = self.open(job.parameters)
+            driver.watch(self._plan.observations)
+            self._evaluator, self._query = Evaluator(self._plan, driver), query
+        assert self.driver is not None
+        if job.seeds:
+            self._check(job)
+        return self.driver
+
+    def _check(self, job: Job) -> None:
+        """Jobs may come from any client of `simsure serve`."""
+        width, lengths = len(self._plan.properties), job.means.lengths
+        if self._plan.command == "transient":
+            if len(job.values.wanted) != width or not any(job.values.wanted):
+                raise InputError(f"Job.values.wanted needs {width} bytes, not all of them 0.")
+            width -= job.values.wanted.count(0)
+        elif not lengths or min(lengths) < 1:
+            raise InputError("Job.means.lengths needs at least one length, each at least 1.")
+        if max(job.values.max_steps, job.means.start + sum(lengths)) > MOST_STEPS:
+            raise InputError(f"A run has at most {MOST_STEPS:,} steps. Ask for fewer.")
+        if len(job.seeds) * max(len(lengths), 1) * width > MOST_VALUES:
+            raise InputError(f"A job has at most {MOST_VALUES:,} values. Split it.")
+
+    def _values(self, job: Job, driver: Driver) -> Iterator[tuple[int, Row]]:
+        wanted = np.frombuffer(job.values.wanted, np.uint8) != 0
+        values, max_steps = self._evaluator.values, job.values.max_steps
+        for run, seed in enumerate(job.seeds):
+            yield run, values(seed, wanted, max_steps)
+
+    def _means(self, job: Job, driver: Driver) -> Iterator[tuple[int, Row]]:
+        for run, seed in enumerate(job.seeds):
+            if seed != self._unfinished or driver.steps > job.means.start:
+                driver.reset(seed)
+            self._unfinished = seed
+            if ahead := job.means.start - driver.steps:
+                driver.record(np.array([ahead], np.int64), ())
+            for length in job.means.lengths:
+                yield run, self._evaluator.mean(length)
+
+    @staticmethod
+    def _may_pause(job: Job, rows: int) -> bool:
+        return len(job.seeds) == 1 or rows % max(len(job.means.lengths), 1) == 0
