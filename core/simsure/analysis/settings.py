@@ -1,0 +1,184 @@
+"""What the user asks of an analysis, checked before any worker starts. Imports no NumPy."""
+
+import math
+import numbers
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from simsure_bridges.errors import InputError, suggest
+
+RULES = ("guarded", "classic")
+NORMALITY_TESTS = ("anderson-darling", "cramer-von-mises")
+FEWEST_BATCHES = 8  # that the tests of normality and correlation can work with
+
+_LEAST = {
+    "block": 1,
+    "runs": 1,
+    "max_runs": 1,
+    "max_steps": 1,
+    "warmup": 0,
+    "horizon": 1,
+    "batches": FEWEST_BATCHES,
+    "discard": 0,
+    "batch_size": 1,
+}
+_MOST = 2**62  # steps and runs are counted in 64 bits
+_OPTIONAL = {"runs", "max_runs", "max_steps", "warmup", "horizon", "max_correlation"}
+
+
+@dataclass(frozen=True)
+class Delta:
+    """The full width asked of an interval: in the property's units, or as a share of its mean."""
+
+    value: float
+    relative: bool = False
+
+    @classmethod
+    def parse(cls, given: "float | str | Delta") -> "Delta":
+        """From 0.1, "0.1" or "5%"."""
+        if isinstance(given, Delta):
+            return given
+        text = given.strip() if isinstance(given, str) else ""
+        if re.fullmatch(r"\d*,\d+\s*%?", text):
+            raise InputError(
+                f"--delta {text} has a decimal comma. Write {text.replace(',', '.')}; "
+                "for one δ per observation, repeat --delta."
+            )
+        relative = text.endswith("%")
+        try:
+            value = float(text.removesuffix("%")) if text else _real(given)
+        except ValueError:
+            value = math.nan
+        if not 0 < value < math.inf:
+            raise InputError(
+                "--delta, the full width of the interval, must be a number above 0 such as 0.1, "
+                f"or a share of the mean such as 5%, not {given!r}."
+            )
+        return cls(value / 100 if relative else value, relative)
+
+    def width(self, mean: float) -> float:
+        """The width in the property's units."""
+        return self.value * abs(mean) if self.relative else self.value
+
+    def __str__(self) -> str:
+        return f"{self.value * 100:.15g}%" if self.relative else repr(self.value).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A property, and the precision asked of it."""
+
+    label: str
+    at: float | None
+    delta: Delta
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of the stopping rules. docs/methods.md explains each."""
+
+    alpha: float = 0.05
+    block: int = 20
+    runs: int | None = None
+    max_runs: int | None = None
+    max_steps: int | None = None
+    rules: str = "guarded"
+    warmup: int | None = None
+    horizon: int | None = None
+    batches: int = 128
+    discard: int = 4
+    batch_size: int = 16
+    min_variance: float = 1e-7
+    normality: str = "anderson-darling"
+    normality_level: float = 0.01
+    max_correlation: float | None = None  # None: the paper's formula, 0.658 for 124 batches
+    multiplier: float = 2.0
+
+    def __post_init__(self) -> None:
+        for name, least in _LEAST.items():
+            self._whole(name, least)
+        self._between("alpha", 0, 1, "between 0 and 1 (0.05 gives 95% confidence)")
+        self._between("normality_level", 0, 1, "between 0 and 1, such as 0.01")
+        self._between("max_correlation", 0, 1, "between 0 and 1, such as 0.658")
+        self._between("multiplier", 1, 1e9, "above 1 (2 averages as many steps as it discards)")
+        self._between("min_variance", -math.ulp(0), math.inf, "of at least 0, such as 1e-7")
+        self._among("rules", RULES)
+        self._among("normality", NORMALITY_TESTS)
+        self._check_batches()
+        self._check_budgets()
+
+    @property
+    def guarded(self) -> bool:
+        return self.rules == "guarded"
+
+    def _whole(self, name: str, least: int) -> None:
+        given = getattr(self, name)
+        if given is None and name in _OPTIONAL:
+            return
+        value = _real(given)
+        if not (value >= least and value.is_integer()):
+            raise InputError(
+                f"{_flag(name)} must be a whole number of at least {least}, not {given!r}."
+            )
+        if value > _MOST:
+            raise InputError(f"{_flag(name)} is too large to count to. Give at most {_MOST:.0e}.")
+        object.__setattr__(self, name, int(given))
+
+    def _between(self, name: str, low: float, high: float, wanted: str) -> None:
+        given = getattr(self, name)
+        if given is None and name in _OPTIONAL:
+            return
+        if not low < _real(given) < high:
+            raise InputError(f"{_flag(name)} must be a number {wanted}, not {given!r}.")
+        object.__setattr__(self, name, float(given))
+
+    def _among(self, name: str, known: tuple[str, ...]) -> None:
+        given = getattr(self, name)
+        if not isinstance(given, str) or given not in known:
+            raise InputError(f"{_flag(name)} cannot be {given!r}. {suggest(str(given), known)}")
+
+    def _check_batches(self) -> None:
+        if self.batches % 2:
+            raise InputError(
+                f"--batches must be even, as neighbours are merged. Try {self.batches + 1}."
+            )
+        if self.batches - self.discard < FEWEST_BATCHES:
+            raise InputError(
+                f"--discard {self.discard} leaves too few of the {self.batches} batches: the "
+                f"tests need {FEWEST_BATCHES}. Lower --discard or raise --batches."
+            )
+
+    def _check_budgets(self) -> None:
+        if self.runs and self.max_runs and self.runs > self.max_runs:
+            raise InputError(
+                f"--runs {self.runs} is more than --max-runs {self.max_runs}. Give one of them."
+            )
+        if self.horizon is not None and self.warmup is None:
+            raise InputError("--horizon needs --warmup. Give both, or neither to have them chosen.")
+        if self.warmup is None:
+            return
+        if self.horizon is not None and self.horizon <= self.warmup:
+            raise InputError(
+                f"--horizon {self.horizon} must be above --warmup {self.warmup}: it is the last "
+                "step of a run, warm-up included."
+            )
+        name, last = ("horizon", self.horizon) if self.horizon else ("warmup", self.warmup)
+        if self.max_steps is not None and self.max_steps < max(last, self.warmup + 1):
+            raise InputError(
+                f"--max-steps {self.max_steps} is too few for --{name} {last}. Raise --max-steps."
+            )
+
+
+def _real(given: Any) -> float:
+    """The number as a float, or NaN for what is no number."""
+    if isinstance(given, bool) or not isinstance(given, numbers.Real):
+        return math.nan
+    try:
+        return float(given)
+    except OverflowError:
+        return math.nan
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

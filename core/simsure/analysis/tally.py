@@ -1,0 +1,191 @@
+"""The running estimates of properties measured on independent runs, and when each may stop."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from simsure.analysis import guards, notes
+from simsure.analysis.settings import Settings, Target
+from simsure.analysis.source import Floats, Mask, Progress
+from simsure.results.estimate import Estimate
+from simsure.stats.intervals import t_quantile
+from simsure.stats.moments import Moments, Summary
+
+# A relative δ is given up where the mean is within this many standard errors of zero (99.9%) and
+# even that far from zero would need more runs than are in reach.
+_ZERO_ERRORS = 3.29
+_RUNS_IN_REACH = 1_000_000
+_ZERO_FIRST_LOOK, _ZERO_LAST_LOOK = 1_000, 100_000
+
+
+class Tally:
+    """Takes runs block by block and closes each property as soon as its own rule allows.
+
+    Every array but `wanted` covers only the properties still open.
+    """
+
+    def __init__(
+        self, targets: Sequence[Target], settings: Settings, limit: int, patience: guards.Patience
+    ) -> None:
+        self.n = 0
+        self.wanted = np.ones(len(targets), dtype=bool)
+        self._targets, self._settings, self._limit = targets, settings, limit
+        self._patience = patience
+        self._open = np.arange(len(targets))
+        self._absolute = np.array([t.delta.value * (not t.delta.relative) for t in targets])
+        self._relative = np.array([t.delta.value * t.delta.relative for t in targets])
+        self._any_relative = bool(self._relative.any())
+        self._held = np.zeros(len(targets), dtype=bool)  # the classic rule would have stopped
+        self._ratio = np.full(len(targets), np.nan)  # width / δ
+        self._needed = np.zeros(len(targets))  # runs that a guard waits for
+        self._moments: Moments | None = None
+        self._closed: dict[int, Estimate] = {}
+
+    def next_block(self) -> int:
+        """How many runs to take next: 0 when all properties are closed or the budget is spent."""
+        return min(self._settings.block, self._limit - self.n) if len(self._open) else 0
+
+    @np.errstate(all="ignore")
+    def add(self, block: Floats) -> None:
+        """Take in the next runs, of shape (count, all properties)."""
+        if len(self._open) < len(self.wanted):
+            block = block.take(self._open, axis=1)
+        if math.isnan(block.max()):
+            missing = np.isnan(block).any(axis=0)
+            self._close(missing, notes.NO_VALUE)
+            block = block[:, ~missing]
+        if self._moments is None:
+            self._moments = Moments(block, self._absolute)
+        else:
+            self._moments.add(block)
+        self.n += len(block)
+        self._decide(self._moments)
+
+    @np.errstate(all="ignore")
+    def finish(self, reason: str | None = None) -> list[Estimate]:
+        """All estimates. Those still open say `reason`, or else that the runs are spent."""
+        if reason is None and self._settings.runs is None:
+            reason = notes.out_of_runs(self._limit)
+        self._close(np.ones(len(self._open), dtype=bool), reason)
+        return [self._closed[index] for index in range(len(self._targets))]
+
+    def progress(self) -> Progress:
+        widest = float(np.fmax.reduce(self._ratio, initial=0))
+        needed = max(self.n * widest * widest, self._needed.max(initial=0), self.n, 1)
+        total = self._settings.runs or min(needed, self._limit)
+        shown = widest if 0 < widest < math.inf else None
+        return Progress("runs", len(self._open), len(self._targets), shown, self.n / total)
+
+    def _delta(self, moments: Moments) -> Floats:
+        if self._any_relative:
+            return self._absolute + self._relative * np.abs(moments.mean())
+        return self._absolute
+
+    def _decide(self, moments: Moments) -> None:
+        """The paper's rule, width ≤ δ. The guards can only put off what it allows."""
+        delta = self._delta(moments)
+        quantile = t_quantile(self._settings.alpha, self.n - 1)
+        width = moments.deviation() * (2 * quantile / math.sqrt(self.n))
+        self._ratio = width / delta
+        if self._settings.runs is not None:
+            return
+        narrow = width <= delta
+        if self._settings.guarded and narrow.any():
+            narrow = self._believed(moments, narrow, delta[narrow])
+        if narrow.any():
+            self._close(narrow, None)
+        if self._any_relative and self.n >= _ZERO_FIRST_LOOK:
+            self._close(self._around_zero(moments, quantile), notes.AROUND_ZERO)
+
+    def _believed(self, moments: Moments, narrow: Mask, delta: Floats) -> Mask:
+        intervals = self._intervals(moments.summary(narrow), delta)
+        width = intervals.high - intervals.low
+        believed = narrow.copy()
+        believed[narrow] = (width <= delta) & (intervals.needed <= self.n)
+        self._ratio[narrow], self._needed[narrow] = width / delta, intervals.needed
+        self._held |= narrow & ~believed
+        return believed
+
+    def _around_zero(self, moments: Moments, quantile: float) -> Mask:
+        size, deviation = np.abs(moments.mean()), moments.deviation()
+        margin = _ZERO_ERRORS * deviation / math.sqrt(self.n)
+        fewest = (2 * quantile * deviation / (self._relative * (size + margin))) ** 2
+        asked = self._settings.max_runs or 0
+        hopeless = (fewest > max(_RUNS_IN_REACH, asked)) | (self.n > max(_ZERO_LAST_LOOK, asked))
+        around: Mask = (self._relative > 0) & (size < margin) & hopeless
+        return around
+
+    def _intervals(self, sample: Summary, delta: Floats) -> guards.Intervals:
+        if self._settings.guarded and sample.n > 1:
+            return guards.guarded(sample, delta, self._settings.alpha, self._patience)
+        return guards.student(sample, self._settings.alpha)
+
+    def _close(self, which: Mask, failure: str | None) -> None:
+        if not which.any():
+            return
+        self._closed.update(
+            zip(self._open[which].tolist(), self._estimates(which, failure), strict=True)
+        )
+        self.wanted = self.wanted.copy()  # the source may still hold the last mask
+        self.wanted[self._open[which]] = False
+        rest = ~which
+        self._open, self._held = self._open[rest], self._held[rest]
+        self._absolute, self._relative = self._absolute[rest], self._relative[rest]
+        self._ratio, self._needed = self._ratio[rest], self._needed[rest]
+        if self._moments is not None:
+            self._moments.keep(rest)
+
+    def _estimates(self, which: Mask, failure: str | None) -> list[Estimate]:
+        targets = [self._targets[index] for index in self._open[which]]
+        if self._moments is None:
+            return [unknown(target, "ir", failure) for target in targets]
+        sample, delta = self._moments.summary(which), self._delta(self._moments)[which]
+        columns = (sample.mean, sample.deviation, delta, self._held[which])
+        rows = zip(*(c.tolist() for c in (*columns, *self._intervals(sample, delta))), strict=True)
+        estimates = []
+        for target, row in zip(targets, rows, strict=True):
+            mean, deviation, width, held, low, high, needed, shape = row
+            narrow = high - low <= width or (failure is None and self._settings.runs is None)
+            said = (self._guard_note(shape, held, needed), failure or self._width_note(narrow))
+            estimates.append(
+                Estimate(
+                    property=target.label,
+                    at=target.at,
+                    mean=finite(mean),
+                    low=finite(low),
+                    high=finite(high),
+                    variance=finite(deviation * deviation),
+                    n=self.n,
+                    converged=narrow and failure is None,
+                    notes=tuple(note for note in said if note),
+                    delta=finite(width),
+                    standard_error=finite(deviation / math.sqrt(self.n)),
+                )
+            )
+        return estimates
+
+    def _guard_note(self, shape: int, held: bool, needed: float) -> str | None:
+        note = guards.SHAPES[shape]
+        if needed > self.n and note in (None, notes.SKEWED, notes.NEGLIGIBLE):
+            return notes.UNTRUSTED
+        if note is None and held:
+            first_chance = self.n < guards.FEWEST_RUNS + self._settings.block
+            return notes.FEW_RUNS if first_chance else notes.WAS_SKEWED
+        return note
+
+    def _width_note(self, narrow: bool) -> str | None:
+        if self.n == 1:
+            return notes.ONE_RUN
+        return None if narrow else notes.too_wide(self.n)
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def unknown(target: Target, method: str, reason: str | None) -> Estimate:
+    """The estimate of a property of which nothing was seen."""
+    delta = None if target.delta.relative else target.delta.value
+    said = (reason,) if reason else ()
+    return Estimate(target.label, target.at, delta=delta, method=method, notes=said)
