@@ -1,0 +1,105 @@
+"""Which class of a module is the model, and whether it takes these parameters."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from simsure_bridges.errors import InputError, suggest
+
+METHODS = {"reset": "reset(self, seed)", "next": "next(self)", "eval": "eval(self, observation)"}
+CONTRACT = f"A model is a class with the methods {', '.join(METHODS.values())}, or a Mesa model."
+
+
+def is_mesa(model: type) -> bool:
+    """A Mesa model that has the three methods is driven through them."""
+    bases = {(base.__module__, base.__name__) for base in model.__mro__[1:]}
+    return ("mesa.model", "Model") in bases and bool(_missing(model))
+
+
+def choose_class(module: ModuleType, name: str) -> type:
+    where = Path(module.__file__).name if module.__file__ else module.__name__
+    classes = {n: c for n, c in vars(module).items() if isinstance(c, type)}
+    own = [c for c in dict.fromkeys(classes.values()) if c.__module__ == module.__name__]
+    if name:
+        found: Any = module
+        for part in name.split("."):
+            found = getattr(found, part, None)
+        if not isinstance(found, type):
+            known = [c.__name__ for c in own] or classes
+            raise InputError(f'{where} has no class "{name}". {suggest(name, known)}')
+        return found
+    models = [c for c in own if _is_model(c)]
+    if not models and all(len(_missing(c)) > 1 for c in own):
+        models = [c for c in dict.fromkeys(classes.values()) if _is_model(c)]
+    if len(models) > 1:
+        names = [c.__name__ for c in models]
+        raise InputError(
+            f"{where} has several models: {', '.join(names)}. Name one, as in {where}:{names[-1]}."
+        )
+    if models:
+        return models[0]
+    if not own:
+        raise InputError(f"{where} defines no class. {CONTRACT}")
+    return min(own, key=lambda c: len(_missing(c)))  # `check_methods` will say what it lacks
+
+
+def _missing(model: type) -> list[str]:
+    return [method for method in METHODS if not callable(getattr(model, method, None))]
+
+
+def _is_model(model: type) -> bool:
+    if inspect.isabstract(model) or getattr(model, "_is_protocol", False):
+        return False
+    return is_mesa(model) or not _missing(model)
+
+
+def check_methods(model: type) -> None:
+    if missing := _missing(model):
+        lacking = " and ".join(METHODS[method] for method in missing)
+        hint = (
+            " Add the line `next = step`." if missing == ["next"] and hasattr(model, "step") else ""
+        )
+        raise InputError(f"The class {model.__name__} lacks {lacking}.{hint} {CONTRACT}")
+
+
+def check_signatures(model: object) -> None:
+    for method, form in METHODS.items():
+        try:
+            inspect.signature(getattr(model, method)).bind(*[0] * form.count(","))
+        except ValueError:
+            continue  # compiled code may have no signature
+        except TypeError:
+            name = type(model).__name__
+            raise InputError(f"{name}.{method} must have the form {form}.") from None
+
+
+def keywords(model: type) -> dict[str, inspect.Parameter] | None:
+    """What the constructor takes by name; None if that cannot be told. `**rest` is under "*"."""
+    try:
+        taken = inspect.signature(model).parameters.values()
+    except ValueError:
+        return None
+    return {
+        "*" if p.kind is p.VAR_KEYWORD else p.name: p for p in taken if p.kind != p.VAR_POSITIONAL
+    }
+
+
+def check_parameters(model: type, given: Mapping[str, Any], ours: Collection[str] = ()) -> None:
+    """Refuse unknown and missing parameters; simsure itself supplies those in `ours`."""
+    taken = keywords(model)
+    if taken is None:
+        return
+    names = [name for name in taken if name != "*" and name not in ours]
+    for name in given:
+        if name in ours:
+            raise InputError(f'simsure sets "{name}" for each run. Use --seed to fix the seeds.')
+        if name not in names and "*" not in taken:
+            raise InputError(f'{model.__name__} has no parameter "{name}". {suggest(name, names)}')
+    needed = [n for n in names if n not in given and taken[n].default is inspect.Parameter.empty]
+    if needed:
+        flags = " ".join(f"--set {name}=…" for name in needed)
+        raise InputError(f"{model.__name__} needs a value for {', '.join(needed)}. Add {flags}")

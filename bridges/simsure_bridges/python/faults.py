@@ -1,0 +1,78 @@
+"""What a Python model raised, as an error that shows the model's frames and none of ours."""
+
+from __future__ import annotations
+
+import os
+import sys
+import traceback
+from pathlib import Path
+
+from simsure_bridges.errors import InputError, ModelError, SimsureError
+from simsure_bridges.python.sources import syntax_error
+
+_PACKAGE = Path(__file__).parents[1]
+_OURS = (f"{_PACKAGE}{os.sep}", "<frozen importlib", "<simsure")
+_CORE = f"{os.sep}simsure{os.sep}query{os.sep}"
+
+
+class NotANumber(Exception):
+    """An observation's value that no mean can take."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+        shown = "None" if value is None else f"{value!r:.80} (a {type(value).__name__})"
+        super().__init__(f"it returned {shown}, which is not a number. Make it give one number.")
+
+
+def translate(error: BaseException) -> SimsureError:
+    if isinstance(error, SimsureError):
+        return error
+    if isinstance(error, NotANumber):
+        return ModelError(str(error))
+    if isinstance(error, SystemExit):
+        reason = f"it called sys.exit({error.code!r}). To end a run, give the model finished()."
+    else:
+        first_line = str(error).strip().partition("\n")[0]
+        reason = f"{type(error).__name__}: {first_line}" if first_line else type(error).__name__
+    return ModelError(reason, detail=own_traceback(error))
+
+
+def translate_opening(error: BaseException) -> SimsureError:
+    """`translate`, for what goes wrong while the model is imported and built."""
+    if isinstance(error, SyntaxError):
+        return syntax_error(error)
+    if isinstance(error, ModuleNotFoundError) and error.name:
+        return InputError(
+            f'The model imports "{error.name}", which {sys.executable} does not have. Install it '
+            'there, or name the Python that has it as "interpreter" in a model.toml.\n'
+            + own_traceback(error).rstrip()
+        )
+    if isinstance(error, SystemExit):
+        return ModelError(
+            f"it called sys.exit({error.code!r}) while it was loaded. "
+            'Put code that runs it as a script under `if __name__ == "__main__":`.',
+            detail=own_traceback(error),
+        )
+    return translate(error)
+
+
+def own_traceback(error: BaseException) -> str:
+    report = traceback.TracebackException.from_exception(error)
+    # The traceback starts in whatever called the bridge, and that ends where the model begins.
+    callers = set()
+    frame = sys._getframe()
+    while frame.f_back:
+        frame = frame.f_back
+        callers.add(frame)
+    entered = sum(frame in callers for frame, _ in traceback.walk_tb(error.__traceback__))
+    del report.stack[:entered]
+    link: traceback.TracebackException | None = report
+    while link is not None:
+        link.stack[:] = [frame for frame in link.stack if not _is_ours(frame.filename)]
+        link = link.__cause__ or link.__context__
+    return "".join(report.format())
+
+
+def _is_ours(filename: str) -> bool:
+    importer = os.path.join("importlib", "__init__.py")
+    return filename.startswith(_OURS) or _CORE in filename or filename.endswith(importer)

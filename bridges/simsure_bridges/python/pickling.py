@@ -1,0 +1,52 @@
+"""A class as a `ModelSpec`: by name if a worker can import it, and otherwise by value."""
+
+import base64
+import os
+import pickle
+import sys
+from functools import reduce
+from pathlib import Path
+from weakref import WeakValueDictionary
+
+from simsure_bridges.errors import InputError
+from simsure_bridges.python.sources import locate
+from simsure_bridges.spec import ModelSpec
+
+# Unpickling in the process that pickled would rewrite the user's class in place.
+_originals: WeakValueDictionary[str, type] = WeakValueDictionary()
+
+
+def class_spec(model: type) -> ModelSpec:
+    module, name = model.__module__, model.__qualname__
+    options = {"path": [os.path.abspath(folder) for folder in sys.path]}
+    owner = sys.modules.get(module)
+    file = getattr(owner, "__file__", None)
+    importable = module != "__main__" and file is not None and locate(module, ()) == Path(file)
+    if (
+        importable
+        and reduce(lambda o, part: getattr(o, part, None), name.split("."), owner) is model
+    ):
+        return ModelSpec("python", module, name, f"{module}:{name}", options=options)
+
+    import cloudpickle
+
+    by_value = owner is not None and not importable
+    if by_value:
+        cloudpickle.register_pickle_by_value(owner)
+    try:
+        pickled = base64.b64encode(cloudpickle.dumps(model)).decode()
+    except Exception as error:
+        raise InputError(
+            f"The class {model.__name__} cannot be sent to the workers ({error}). It or its "
+            "methods use a global such as an open file, a lock or a connection: create that in "
+            "__init__, or put the class in a file of its own."
+        ) from None
+    finally:
+        if by_value:
+            cloudpickle.unregister_pickle_by_value(owner)
+    _originals[pickled] = model
+    return ModelSpec("python", "", model.__name__, model.__name__, options=options, pickled=pickled)
+
+
+def unpickle(pickled: str) -> type:
+    return _originals.get(pickled) or pickle.loads(base64.b64decode(pickled))

@@ -1,0 +1,50 @@
+"""A class with reset, next and eval."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from simsure_bridges.errors import InputError
+from simsure_bridges.python.classes import check_methods, check_parameters, check_signatures
+from simsure_bridges.python.loops import PythonSimulator, number
+
+
+class PlainSimulator(PythonSimulator):
+    def __init__(
+        self, model: type, parameters: Mapping[str, Any], seed_globals: Callable[[int], None]
+    ) -> None:
+        check_methods(model)
+        check_parameters(model, parameters)
+        self.model = built = model(**parameters)
+        check_signatures(built)
+        self.seed_globals = seed_globals
+        self.observations = _declared(built)
+        self.step, self.observe = built.next, built.eval
+        observe = self.observe
+
+        def evaluate(observation: str) -> float:
+            value = observe(observation)
+            return value if type(value) is float else number(value)
+
+        # Instance attributes, so that a step costs the model's own call and no more.
+        vars(self).update(next=self.step, eval=evaluate)
+        if callable(getattr(model, "finished", None)):
+            self.can_finish = True
+            vars(self).update(finished=built.finished)
+
+    def reset(self, seed: int) -> None:
+        self.seed_globals(seed)
+        self.model.reset(seed)
+
+
+def _declared(model: object) -> tuple[str, ...] | None:
+    names = getattr(model, "observations", None)
+    if callable(names):
+        names = names()
+    if isinstance(names, str):
+        raise InputError(f'Write the model\'s observations as a list: observations = ["{names}"].')
+    # A model may use the attribute for its own data; only a collection of names declares.
+    if isinstance(names, Iterable) and (listed := tuple(names)):
+        return listed if all(isinstance(name, str) for name in listed) else None
+    return None

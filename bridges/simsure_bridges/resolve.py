@@ -1,0 +1,135 @@
+"""From whatever a user calls a model to its `ModelSpec`. No model code runs here."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from simsure_bridges import registry
+from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.model_values import absolute, class_path, plain_parameters
+from simsure_bridges.spec import ModelSpec
+
+FORMS = (
+    "A model is a file (.py, .cpp, .so, .java, .jar, .R, .xml or .toml), FILE:Class, "
+    "package.module:Class, exec:COMMAND, grpc://HOST:PORT or example:NAME."
+)
+_DOTTED = r"[^\W\d][\w$]*(\.[^\W\d][\w$]*)*"
+
+
+def resolve(
+    model: str | os.PathLike[str] | type | ModelSpec,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    classpath: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = (),
+) -> ModelSpec:
+    """The model's spec. These parameters and class path go before those of a model file."""
+    if isinstance(model, ModelSpec):
+        spec = model
+    elif isinstance(model, type):
+        from simsure_bridges.python.pickling import class_spec
+
+        spec = class_spec(model)
+    elif isinstance(model, str | os.PathLike):
+        spec = _from_text(os.fspath(model), Path.cwd())
+    else:
+        raise InputError(_not_a_model(model))
+    return replace(
+        spec,
+        directory=spec.directory or os.getcwd(),
+        parameters={**spec.parameters, **plain_parameters(parameters or {})},
+        classpath=list(dict.fromkeys([*class_path(classpath or (), Path.cwd()), *spec.classpath])),
+    )
+
+
+def example_path(name: str) -> Path:
+    """The shipped file of this name. Without an ending it is a model, in Python if there is one."""
+    package = find_spec("simsure_examples")
+    assert package and package.origin
+    files = sorted(Path(package.origin).parent.glob("[!_.]*.*"))
+    order = [suffix for bridge in registry.BUILT_IN for suffix in bridge.suffixes]
+    models = [file for suffix in order for file in files if file.suffix.lower() == suffix]
+    for file in [*models, *files]:
+        if name.lower() in (file.name.lower(), file.stem.lower()):
+            return file
+    known = dict.fromkeys([*(file.stem.lower() for file in models), *(file.name for file in files)])
+    raise InputError(f'There is no example "{name}". {suggest(name, known)}')
+
+
+def _from_text(text: str, folder: Path) -> ModelSpec:
+    """The spec for a MODEL string whose paths are relative to `folder`."""
+    if text.startswith("example:"):
+        example, _, name = text.removeprefix("example:").partition(":")
+        return replace(_from_file(example_path(example), name), label=text)
+    file, name = _split_class(text, folder)
+    for bridge in _bridges():
+        if bridge.prefix and text.startswith(bridge.prefix):
+            target = text.removeprefix(bridge.prefix).strip()
+            if not target:
+                raise InputError(f'Something must follow "{bridge.prefix}". {FORMS}')
+            return ModelSpec(bridge.kind, target, label=text, options={"cwd": str(folder)})
+        if bridge is registry.BUILT_IN[-1] and absolute(file, folder).is_file():
+            break  # no need to look for plugins
+    path = absolute(file, folder)
+    if name and not path.is_file() and re.fullmatch(_DOTTED, file):
+        from simsure_bridges.python.sources import locate
+
+        if locate(file, [str(folder)]) or not _kind(path):
+            return ModelSpec("python", file, name, text, options={"path": [str(folder)]})
+    return replace(_from_file(path, name), label=text)
+
+
+def _split_class(text: str, folder: Path) -> tuple[str, str]:
+    file, colon, name = text.rpartition(":")
+    if colon and re.fullmatch(_DOTTED, name) and not os.path.exists(absolute(text, folder)):
+        return file, name
+    return text, ""
+
+
+def _from_file(path: Path, name: str) -> ModelSpec:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. {FORMS}")
+    if not path.is_file():
+        raise InputError(f"There is no model file {path}. {_instead_of(path)}")
+    kind = _kind(path)
+    if kind is None:
+        raise InputError(f"The ending of {path.name} names no kind of model. {FORMS}")
+    if kind == "toml":
+        from simsure_bridges.model_file import read_model_file
+
+        if name:
+            raise InputError(f'Name the class {name} inside {path.name}, in its key "model".')
+        return read_model_file(path, _from_text)
+    return ModelSpec(kind, str(path), name)
+
+
+def _bridges() -> Iterator[registry.Bridge]:
+    yield from registry.BUILT_IN
+    yield from registry.plugins()
+
+
+def _kind(path: Path) -> str | None:
+    suffix = path.suffix.lower()
+    if suffix == ".toml":
+        return "toml"
+    return next((bridge.kind for bridge in _bridges() if suffix in bridge.suffixes), None)
+
+
+def _instead_of(path: Path) -> str:
+    hint = suggest(path.name, (file.name for file in path.parent.glob("*") if file.is_file()))
+    if hint.startswith("Did you mean"):
+        return hint
+    return "Check its name and folder." if _kind(path) else FORMS
+
+
+def _not_a_model(model: object) -> str:
+    if any(hasattr(model, method) for method in ("reset", "next", "step")):
+        name = type(model).__name__
+        return (
+            f"Give the class {name}, not an instance of it: every worker builds its own. "
+            "Pass the constructor's arguments as parameters={...}."
+        )
+    return f"A model is a class, a path or a MODEL string, not a {type(model).__name__}. {FORMS}"
