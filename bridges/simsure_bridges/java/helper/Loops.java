@@ -1,0 +1,130 @@
+package simsure;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.reflect.Method;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.DoubleBuffer;
+import java.nio.LongBuffer;
+import java.util.Collection;
+
+/**
+ * The bulk loops. Each model class gets a copy of this class through a loader of its own, so the
+ * handles are constants and the JIT compiler inlines the model's methods as in a direct call.
+ */
+public final class Loops {
+    private static final Class<?> TYPE = Models.driven;
+    private static final MethodHandle RESET = Methods.handle(TYPE, void.class, "reset", long.class);
+    private static final MethodHandle RESET_INT =
+            Methods.handle(TYPE, void.class, "reset", int.class);
+    private static final MethodHandle NEXT = Methods.handle(TYPE, void.class, "next");
+    private static final MethodHandle EVAL = Methods.handle(TYPE, double.class, "eval", String.class);
+    private static final MethodHandle FINISHED = Methods.handle(TYPE, boolean.class, "finished");
+
+    private final Object model;
+    private String[] asked = {};
+    private LongBuffer gaps;
+    private DoubleBuffer values;
+
+    /** The steps that the last bulk loop took, a failing one included. */
+    public long taken;
+
+    public String failedObservation;
+
+    Loops(Object model) {
+        this.model = model;
+    }
+
+    public void share(ByteBuffer gaps, ByteBuffer values) {
+        this.gaps = gaps.order(ByteOrder.nativeOrder()).asLongBuffer();
+        this.values = values.order(ByteOrder.nativeOrder()).asDoubleBuffer();
+    }
+
+    /** Interned names are the model's own literals, which it then compares at no cost. */
+    public void ask(String[] observations) {
+        asked = observations.clone();
+        for (int i = 0; i < asked.length; i++) asked[i] = asked[i].intern();
+    }
+
+    public void reset(long seed) throws Throwable {
+        if (RESET != null) RESET.invokeExact(model, seed);
+        else RESET_INT.invokeExact(model, (int) seed);
+    }
+
+    public void next() throws Throwable {
+        NEXT.invokeExact(model);
+    }
+
+    public double eval(String observation) throws Throwable {
+        try {
+            return (double) EVAL.invokeExact(model, observation);
+        } catch (Throwable failure) {
+            failedObservation = observation;
+            throw failure;
+        }
+    }
+
+    public boolean canFinish() {
+        return FINISHED != null;
+    }
+
+    public boolean finished() throws Throwable {
+        return FINISHED != null && (boolean) FINISHED.invokeExact(model);
+    }
+
+    /** What the model's optional observations() lists, or null. */
+    public Object[] observations() throws Throwable {
+        Method method = Methods.find(TYPE, "observations");
+        Object names = method == null ? null : method.invoke(model);
+        if (names instanceof Collection) names = ((Collection<?>) names).toArray();
+        if (!(names instanceof Object[])) return null;
+        for (Object name : (Object[]) names) if (!(name instanceof String)) return null;
+        return (Object[]) names;
+    }
+
+    public void close() throws Exception {
+        if (model instanceof AutoCloseable) ((AutoCloseable) model).close();
+    }
+
+    public long record(int rows) throws Throwable {
+        taken = 0;
+        failedObservation = null;
+        for (int row = 0, cell = 0; row < rows; row++) {
+            advance(gaps.get(row));
+            for (String observation : asked) values.put(cell++, eval(observation));
+        }
+        return taken;
+    }
+
+    /** Leaves the last value in the first cell. */
+    public long advanceUntil(String observation, double low, double high, long limit)
+            throws Throwable {
+        failedObservation = null;
+        long steps = 0;
+        double value;
+        try {
+            do {
+                steps++;
+                next();
+                value = eval(observation);
+            } while (!(low <= value && value <= high)
+                    && Double.isFinite(value) && steps < limit && !finished());
+        } finally {
+            taken = steps;
+        }
+        values.put(0, value);
+        return steps;
+    }
+
+    private void advance(long gap) throws Throwable {
+        long steps = 0;
+        try {
+            while (steps < gap && !finished()) {
+                steps++;
+                next();
+            }
+        } finally {
+            taken += steps;
+        }
+    }
+}

@@ -1,0 +1,63 @@
+"""The one JVM of a worker process, and the classes that are loaded into it."""
+
+import faulthandler
+import os
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import jpype
+import jpype.config
+
+from simsure_bridges.errors import InputError
+from simsure_bridges.java.program import Program
+
+# -Xrs leaves signals to the worker: busy Java code would ignore those that JPype passes on.
+_FLAGS = ("-Xrs", "-XX:-UsePerfData", "-Djava.awt.headless=true")
+_COLLECTOR = re.compile(r"-XX:\+Use\w+GC\b")
+
+_model_loaders: dict[tuple[str, ...], Any] = {}
+_helper_loaders: dict[Program, Any] = {}
+
+
+def loader(program: Program, flags: Sequence[str]) -> Any:
+    """The class loader that sees the model, and has a copy of our classes for this model alone."""
+    if not jpype.isJVMStarted():
+        _start(program, flags)
+        _model_loaders[program.classpath] = jpype.JClass(
+            "java.lang.ClassLoader"
+        ).getSystemClassLoader()
+    if program.classpath not in _model_loaders:  # the system's class path is another model's
+        platform = jpype.JClass("java.lang.ClassLoader").getPlatformClassLoader()
+        _model_loaders[program.classpath] = _new_loader(program.classpath, platform)
+    if program not in _helper_loaders:
+        _helper_loaders[program] = _new_loader(program.helpers, _model_loaders[program.classpath])
+    return _helper_loaders[program]
+
+
+def _start(program: Program, flags: Sequence[str]) -> None:
+    if odd := [flag for flag in flags if not flag.startswith("-")]:
+        raise InputError(f'"{odd[0]}" is not a JVM flag. Write each as one word, such as -Xmx2g.')
+    chosen = " ".join([*flags, os.environ.get("JAVA_TOOL_OPTIONS", "")])
+    # Each worker has one core, so a collector's threads would only take from the other workers.
+    collector = [] if _COLLECTOR.search(chosen) else ["-XX:+UseSerialGC"]
+    jpype.config.destroy_jvm = False  # it can hang
+    faulthandler.disable()  # the JVM uses SIGSEGV in its normal work
+    try:
+        jpype.startJVM(
+            *_FLAGS,
+            *collector,
+            *flags,
+            jvmpath=program.jdk.library,
+            classpath=list(program.classpath),
+            interrupt=True,
+        )
+    except (OSError, RuntimeError, TypeError) as error:
+        advice = f"Check the JVM flags {' '.join(flags)}." if flags else "Check JAVA_HOME."
+        raise InputError(f"The JVM did not start ({error}). {advice}") from None
+
+
+def _new_loader(entries: Sequence[str], parent: Any) -> Any:
+    file = jpype.JClass("java.io.File")
+    urls = jpype.JClass("java.net.URL")[:]([file(entry).toURI().toURL() for entry in entries])
+    return jpype.JClass("java.net.URLClassLoader")(urls, parent)

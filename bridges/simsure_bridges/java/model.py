@@ -1,0 +1,115 @@
+"""A Java object as a simulator. helper/Loops.java is its other half."""
+
+from typing import Any
+
+import jpype
+import jpype.nio
+import numpy as np
+from numpy.typing import NDArray
+
+from simsure_bridges.errors import InputError, SimsureError, suggest
+from simsure_bridges.java import classpath, failures, jvm
+from simsure_bridges.java.program import Program
+from simsure_bridges.parameters import plain_text
+from simsure_bridges.simulator import Simulator
+from simsure_bridges.spec import ModelSpec
+
+
+def open_model(spec: ModelSpec, program: Program) -> Simulator:
+    loader = jvm.loader(program, spec.jvm_flags)
+    state = spec.options.get("multivesta", {})
+    try:
+        models = jpype.JClass("simsure.Models", loader=loader)
+        found = models.find(program.name)
+        if found is None:
+            names = list(classpath.class_names(program.classpath))
+            moved = [name for name in names if name.endswith(f".{program.name.split('.')[-1]}")]
+            raise InputError(
+                f"The class {program.name} is not on the class path. "
+                f"{suggest(program.name, moved or names)} Other jars go in --classpath."
+            )
+        return JavaSimulator(models.open(found, pairs(spec.parameters), pairs(state)))
+    except jpype.JException as error:
+        raise failures.explain(error) from None
+
+
+def pairs(values: dict[str, Any]) -> list[str]:
+    """Names and values in turn: an array is quicker to hand to Java than a map."""
+    return [plain_text(item) for pair in values.items() if pair[1] is not None for item in pair]
+
+
+class JavaSimulator(Simulator):
+    def __init__(self, loops: Any) -> None:
+        self._loops = loops
+        self._record = loops.record
+        self._asked: tuple[str, ...] | None = None
+        self._texts: dict[str, Any] = {}
+        self._gaps: NDArray[np.int64] = np.empty(0, np.int64)
+        self._values: NDArray[np.float64] = np.empty(0)
+        self._share(1024, 4096)
+        self.can_finish = bool(loops.canFinish())
+        names = loops.observations()
+        self.observations = None if names is None else [str(name) for name in names]
+
+    def reset(self, seed: int) -> None:
+        self._loops.reset(seed)
+
+    def next(self) -> None:
+        self._loops.next()
+
+    def eval(self, observation: str) -> float:
+        return float(self._loops.eval(self._text(observation)))
+
+    def finished(self) -> bool:
+        return bool(self._loops.finished())
+
+    def close(self) -> None:
+        try:
+            self._loops.close()
+        except jpype.JException as error:
+            raise self.explain(error) from None
+
+    def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
+        if isinstance(error, jpype.JException):
+            error = failures.explain(error)
+        return super().explain(error, observation)
+
+    def record(
+        self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
+    ) -> int:
+        if observations != self._asked:
+            self._loops.ask(list(observations))
+            self._asked = observations
+        rows, size = len(gaps), out.size
+        if rows > len(self._gaps) or size > len(self._values):
+            self._share(max(rows, len(self._gaps)), max(size, len(self._values)))
+        self._gaps[:rows] = gaps
+        try:
+            taken = int(self._record(rows))
+        except jpype.JException as error:
+            raise self._failure_in_loop(error) from None
+        out.reshape(-1)[:] = self._values[:size]
+        return taken
+
+    def advance_until(
+        self, observation: str, low: float, high: float, limit: int
+    ) -> tuple[int, float]:
+        try:
+            taken = self._loops.advanceUntil(self._text(observation), low, high, limit)
+        except jpype.JException as error:
+            raise self._failure_in_loop(error) from None
+        return int(taken), float(self._values[0])
+
+    def _share(self, rows: int, values: int) -> None:
+        """Memory that both sides keep: copying into it is cheaper than wrapping each array."""
+        self._gaps, self._values = np.empty(rows, np.int64), np.empty(values)
+        self._loops.share(*map(jpype.nio.convertToDirectBuffer, (self._gaps, self._values)))
+
+    def _text(self, observation: str) -> Any:
+        if observation not in self._texts:
+            self._texts[observation] = jpype.JString(observation).intern()
+        return self._texts[observation]
+
+    def _failure_in_loop(self, error: BaseException) -> SimsureError:
+        asked = self._loops.failedObservation
+        return self.failure(error, int(self._loops.taken), None if asked is None else str(asked))
