@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import reduce
+from operator import add
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +30,9 @@ class Driver:
 
     def watch(self, observations: Sequence[str] | None) -> None:
         """Refuse unknown observations, and tell the simulator which to expect (None: any)."""
-        own = None if observations is None else self._own(observations)
+        own = None
+        if observations is not None:
+            own = tuple(part for part in self._all_parts(observations) if part not in BUILT_IN)
         offered = self.simulator.observations
         if own is not None and offered is not None:
             for name in own:
@@ -59,42 +63,66 @@ class Driver:
         except (Exception, SystemExit) as error:
             raise self.explain(error) from None
 
+    def skip(self, steps: int) -> None:
+        """Advance without observing."""
+        self.record_parts(np.array([steps], np.int64), (), np.empty((1, 0)))
+
+    def parts(self, observation: str) -> tuple[str, ...]:
+        """What an observation is the sum of: the model's own or built-in ones, never aliases."""
+        return tuple(self.aliases.get(observation, (observation,)))
+
     def eval(self, observation: str) -> float:
-        if observation in self.aliases:
-            first, *others = map(self._eval, self.aliases[observation])
-            return sum(others, first)
-        return self._eval(observation)
+        first, *others = map(self.eval_part, self.parts(observation))
+        return reduce(add, others, first)
+
+    def eval_part(self, name: str) -> float:
+        if name in BUILT_IN:
+            return float(self.steps if name == "steps" else self.finished())
+        try:
+            value = self.simulator.eval(name)
+        except (Exception, SystemExit) as error:
+            raise self.explain(error, name) from None
+        if not math.isfinite(value):
+            raise self.not_finite(name, value)
+        return value
 
     def record(self, gaps: NDArray[np.int64], observations: Sequence[str]) -> NDArray[np.float64]:
         """Row i holds the observations after gaps[i] more steps."""
-        own = self._own(observations)
-        out = np.empty((len(gaps), len(own)))
-        start = self.steps
-        try:
-            taken = self.simulator.record(gaps, own, out)
-        except SimsureError as error:
-            raise self._in_bulk(error) from None
-        if not np.isfinite(out).all():
-            row, column = np.argwhere(~np.isfinite(out))[0]
-            self.steps += int(gaps[: row + 1].sum())
-            raise self.not_finite(own[column], out[row, column])
-        self.steps += int(gaps.sum()) if self.simulator.can_finish else taken
-        if own == tuple(observations) and self.aliases.keys().isdisjoint(own):
+        parts = self._all_parts(observations)
+        out = np.empty((len(gaps), len(parts)))
+        self.record_parts(gaps, parts, out)
+        if parts == tuple(observations) and self.aliases.keys().isdisjoint(parts):
             return out
-        reached = np.cumsum(gaps)
-        columns = dict(zip(own, out.T, strict=True))
+        columns = dict(zip(parts, out.T, strict=True))
+        sums = [reduce(add, [columns[part] for part in self.parts(name)]) for name in observations]
+        return np.stack(sums, axis=1)
+
+    def record_parts(
+        self, gaps: NDArray[np.int64], parts: tuple[str, ...], out: NDArray[np.float64]
+    ) -> None:
+        """`record` into a C-contiguous array, with no aliases and next to no overhead."""
+        if "steps" not in parts and "completed" not in parts:
+            self._record(gaps, parts, out)
+            return
+        own = tuple(part for part in parts if part not in BUILT_IN)
+        start, reached, values = self.steps, np.cumsum(gaps), np.empty((len(gaps), len(own)))
+        taken = self._record(gaps, own, values)
+        columns = dict(zip(own, values.T, strict=True))
         columns["steps"] = start + reached
         columns["completed"] = (reached >= taken) * float(self.finished())
-        values = np.empty((len(gaps), len(observations)))
-        for column, name in enumerate(observations):
-            first, *others = (columns[part] for part in self.aliases.get(name, (name,)))
-            values[:, column] = sum(others, first)
-        return values
+        for column, part in enumerate(parts):
+            out[:, column] = columns[part]
 
     def advance_until(self, observation: str, low: float, high: float, limit: int) -> float:
         """Step, then observe, until low ≤ value ≤ high or for `limit` steps; the last value."""
-        end = self.steps + limit
-        parts = self.aliases.get(observation, (observation,))
+        start, end = self.steps, self.steps + limit
+        parts = self.parts(observation)
+        if parts == ("completed",) and not low <= 0 <= high:
+            taken = self._record(np.array([limit], np.int64), (), np.empty((1, 0)))
+            value = float(self.finished())
+            if low <= value <= high:
+                self.steps = start + max(taken, 1)
+            return value
         if len(parts) > 1 or parts[0] in BUILT_IN or self.finished():
             while True:
                 self.next()
@@ -137,18 +165,20 @@ class Driver:
             self.steps += error.step or 0
         return self.explain(error)
 
-    def _own(self, observations: Sequence[str]) -> tuple[str, ...]:
-        """The model's own observations behind these, each once."""
-        parts = (part for name in observations for part in self.aliases.get(name, (name,)))
-        return tuple(part for part in dict.fromkeys(parts) if part not in BUILT_IN)
+    def _all_parts(self, observations: Sequence[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(part for name in observations for part in self.parts(name)))
 
-    def _eval(self, name: str) -> float:
-        if name in BUILT_IN:
-            return float(self.steps if name == "steps" else self.finished())
+    def _record(
+        self, gaps: NDArray[np.int64], own: tuple[str, ...], out: NDArray[np.float64]
+    ) -> int:
+        """The steps that the model took, which are fewer than those counted if it finished."""
         try:
-            value = self.simulator.eval(name)
-        except (Exception, SystemExit) as error:
-            raise self.explain(error, name) from None
-        if not math.isfinite(value):
-            raise self.not_finite(name, value)
-        return value
+            taken = self.simulator.record(gaps, own, out)
+        except SimsureError as error:
+            raise self._in_bulk(error) from None
+        if b"\0" in (finite := np.isfinite(out)).tobytes():  # quicker than all(), if small
+            row, column = np.argwhere(~finite)[0]
+            self.steps += int(gaps[: row + 1].sum())
+            raise self.not_finite(own[column], out[row, column])
+        self.steps += int(gaps.sum()) if self.simulator.can_finish else taken
+        return taken

@@ -1,0 +1,109 @@
+"""Steady-state properties averaged over a stretch of steps, in chunks of bounded size."""
+
+from functools import cached_property
+
+import numpy as np
+
+from simsure.query.plan import Plan
+from simsure.query.program import Program, Thread
+from simsure.query.states import States
+from simsure.query.vectors import Floats, Formula, Leaf, certain, compute, separate
+from simsure_bridges.driver import BUILT_IN, Driver
+
+# Step i of a stretch is added to the running sum of lane i mod LANES. NumPy adds whole blocks of
+# lanes at once, and the order of additions depends on neither chunks, columns nor the processor.
+LANES = 64
+CHUNK = 2**16  # values; with their lanes they stay in the processor's cache
+
+
+class Means:
+    def __init__(self, plan: Plan, driver: Driver) -> None:
+        self.plan = plan
+        self.driver = driver
+        self.states = States(driver)
+        self.formulas = _formulas(plan, driver)
+        leaves = (leaf for _, leaves in self.formulas for leaf in leaves)
+        self.names = tuple(dict.fromkeys(leaf for leaf in leaves if isinstance(leaf, str)))
+        self.column: dict[Leaf, int] = {name: index for index, name in enumerate(self.names)}
+        self.picked: list[int] | slice = slice(None)
+        width = len(plan.properties)
+        if not self.formulas:
+            self.fill = self._one_by_one
+        elif all(formula == 0 and leaves[0] in self.column for formula, leaves in self.formulas):
+            self.fill, width = self._recorded, len(self.names)
+            self.picked = [self.column[leaves[0]] for _, leaves in self.formulas]
+        else:
+            self.fill = self._computed
+        rows = LANES * max(1, CHUNK // (LANES * max(width, len(self.names))))
+        self.gaps = np.ones(rows, np.int64)
+        self.buffer = np.empty((LANES + rows, width))  # the lanes' sums, then a chunk
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.plan, self.driver, self.states.read)
+
+    def over(self, length: int) -> Floats:
+        """The properties' means over the next `length` steps."""
+        buffer, chunk = self.buffer, len(self.gaps)
+        blocks = buffer.reshape(-1, buffer[:LANES].size)
+        blocks[0] = 0.0
+        for done in range(0, length, chunk):
+            rows = min(chunk, length - done)
+            self.fill(buffer[LANES : LANES + rows])
+            filled = 1 - -rows // LANES
+            buffer[LANES + rows : filled * LANES] = 0.0
+            with np.errstate(all="ignore"):
+                blocks[0] = np.add.reduce(blocks[:filled])
+        with np.errstate(all="ignore"):
+            means: Floats = np.add.accumulate(buffer[:LANES])[-1, self.picked] / length
+        if not np.isfinite(means).all():
+            index, reason = int(np.isfinite(means).argmin()), "its sum overflowed. Rescale it."
+            raise self.plan.undefined(index, reason, self.driver.seed, self.driver.steps)
+        return means
+
+    def _recorded(self, out: Floats) -> None:
+        gaps = self.gaps if len(out) == len(self.gaps) else self.gaps[: len(out)]
+        self.driver.record_parts(gaps, self.names, out)
+
+    def _computed(self, out: Floats) -> None:
+        recorded = np.empty((len(out), len(self.names)))
+        self._recorded(recorded)
+        try:
+            for index, (formula, leaves) in enumerate(self.formulas):
+                arrays = [
+                    recorded[:, self.column[leaf]]
+                    if isinstance(leaf, str)
+                    else np.broadcast_to(leaf, len(out))
+                    for leaf in leaves
+                ]
+                out[:, index] = compute(formula, arrays.__getitem__)
+        except ArithmeticError:  # go through the recorded states, to say which and why
+            self.driver.steps -= len(out)
+            for row, state in enumerate(recorded.tolist()):
+                self.driver.steps += 1
+                self.states.seen.update(zip(self.names, state, strict=True))
+                out[row] = self.program.values_now()
+
+    def _one_by_one(self, out: Floats) -> None:
+        values_now, rows = self.program.values_now, []
+
+        def observe() -> Thread:
+            while True:
+                rows.append(values_now())
+                yield
+
+        self.states.step(self.driver.steps + len(out), [observe()], [], ())
+        out[:] = rows
+
+
+def _formulas(plan: Plan, driver: Driver) -> list[tuple[Formula, list[Leaf]]]:
+    """Each property's formula and leaves, or none unless all can be recorded in bulk."""
+    formulas, needed = [], set(BUILT_IN)
+    for shape in plan.shapes:
+        if shape.result is None:
+            return []
+        leaves: list[Leaf] = []
+        formulas.append((separate(shape.result, driver, leaves), leaves))
+        needed |= certain(shape.result, driver)
+    names = {leaf for _, leaves in formulas for leaf in leaves if isinstance(leaf, str)}
+    return formulas if names <= needed else []

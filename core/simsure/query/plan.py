@@ -1,0 +1,120 @@
+"""From the text of a query to the properties that one analysis estimates."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from simsure.query import flow
+from simsure.query.checks import check
+from simsure.query.parser import KINDS, parse
+from simsure.query.shapes import Shape, shapes
+from simsure.query.syntax import MAX_CHARACTERS, TRANSIENT, Expectation, Operator, Query, plain
+from simsure.query.tokens import Fault, line_of
+from simsure_bridges.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Property:
+    """One expected value: an `E[…]` at one point of its range."""
+
+    label: str
+    at: int | float | None
+    expression: int  # which E[…] of the plan
+
+    @property
+    def arguments(self) -> tuple[float, ...]:
+        return () if self.at is None else (float(self.at),)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The properties of all commands of one kind, which share their runs."""
+
+    command: str
+    properties: tuple[Property, ...]
+    observations: tuple[str, ...] | None  # all that may be asked for, unless a name is computed
+    expectations: tuple[Operator, ...]
+    operators: dict[str, Operator]
+
+    @property
+    def expressions(self) -> int:
+        return len(self.expectations)
+
+    @property
+    def variable(self) -> str | None:
+        return next((name for each in self.expectations for name in each.parameters), None)
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        starts = [(self.expectations[each.expression], each.arguments) for each in self.properties]
+        return shapes(starts, self.operators)
+
+    def horizon(self, wanted: Iterable[bool] | None = None) -> int | None:
+        """The last step that these properties need, or None if that depends on the run."""
+        chosen = self.shapes
+        if wanted is not None:
+            chosen = [shape for shape, want in zip(chosen, wanted, strict=True) if want]
+        last = 0
+        for shape in chosen:
+            step = shape.first_step()
+            if shape.result is None or shape.watched not in (None, "steps") or step is None:
+                return None
+            last = max(last, step)
+        return last
+
+    def undefined(self, index: int, reason: str, seed: int | None, step: int) -> InputError:
+        """The error for a property that has no value in some run."""
+        it = self.properties[index]
+        point = "".join(f" for {v} = {it.at}" for v in self.expectations[it.expression].parameters)
+        return InputError(
+            f"E[ {it.label} ]{point} has no value (seed {seed}, step {step}): {reason}"
+        )
+
+
+def make_plan(text: str, command: str | None = None, source: str = "query") -> Plan:
+    """The plan for the text's commands of one kind. `source` names the text in errors."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(
+            f"{source} has {len(text):,} characters; the most is {MAX_CHARACTERS:,}. "
+            "Write repeated properties as a range, or split the analysis."
+        )
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        query = parse(text)
+        check(query)
+    except Fault as fault:
+        raise fault.located(text, source) from None
+    kind = _choose(query, command, text, source)
+    chosen = [each for c in query.commands if c.kind == kind for each in c.expectations]
+    operators = flow.used(query.operators, chosen)
+    return Plan(
+        kind,
+        tuple(p for index, each in enumerate(chosen) for p in _properties(index, each)),
+        flow.observations(operators, chosen),
+        tuple(each.operator for each in chosen),
+        operators,
+    )
+
+
+def _properties(index: int, expectation: Expectation) -> list[Property]:
+    points = [None] if expectation.points is None else map(plain, expectation.points)
+    return [Property(expectation.operator.name, at, index) for at in points]
+
+
+def _choose(query: Query, command: str | None, text: str, source: str) -> str:
+    first = {each.kind: each.at for each in reversed(query.commands)}
+    if not first:
+        raise InputError(f'{source} asks for nothing. Add a command: eval E[ s.eval("price") ];')
+    kinds = sorted(first, key=first.__getitem__)
+    listed = ", ".join(f"{kind} (line {line_of(text, first[kind])})" for kind in kinds)
+    if command is None:
+        if len(kinds) == 1:
+            return kinds[0]
+        raise InputError(
+            f"{source} has commands for different analyses: {listed}. Choose one with --only KIND "
+            f"(only= in Python), as in --only {kinds[-1]}."
+        )
+    spellings = {name.lower(): kind for name, kind in {**KINDS, TRANSIENT: TRANSIENT}.items()}
+    if (kind := spellings.get(command.lower(), "")) not in first:
+        raise InputError(f"{source} has no {command} command. Choose from: {listed}.")
+    return kind

@@ -1,0 +1,129 @@
+"""The syntax tree of a query. `at` is a node's offset in the text, for errors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+MAX_CHARACTERS = 2**20
+MAX_NESTING = 100
+MAX_PROPERTIES = 100_000
+
+TRANSIENT = "transient"
+STEADY = ("warmup", "autoBM", "autoRD", "manualBM", "manualRD")
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    value: float | str
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    name: str
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Observe:
+    """`s.eval(name)`."""
+
+    name: Expr
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Apply:
+    """A function of `arithmetic.FUNCTIONS`. More than two arguments are folded from the left."""
+
+    function: str
+    arguments: tuple[Expr, ...]
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class If:
+    """The only node that may leave a child unevaluated; `&&` and `||` are written with it."""
+
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+    at: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A call of an operator. With `step`, the model steps between its arguments and its body."""
+
+    operator: str
+    arguments: tuple[Expr, ...]
+    step: bool = False
+    at: int = field(default=0, compare=False)
+
+
+Expr = Constant | Variable | Observe | Apply | If | Call
+
+
+@dataclass(frozen=True)
+class Operator:
+    name: str
+    parameters: tuple[str, ...]
+    body: Expr
+    at: int
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """One `E[…]`: an operator whose name is its label and whose parameter is its range's variable."""
+
+    operator: Operator
+    points: tuple[float, ...] | None
+
+
+@dataclass(frozen=True)
+class Command:
+    kind: str  # TRANSIENT or one of STEADY
+    expectations: tuple[Expectation, ...]
+    at: int
+
+
+@dataclass(frozen=True)
+class Query:
+    operators: dict[str, Operator]
+    commands: tuple[Command, ...]
+
+
+def children(node: Expr) -> tuple[Expr, ...]:
+    if isinstance(node, Apply | Call):
+        return node.arguments
+    if isinstance(node, If):
+        return node.condition, node.then, node.otherwise
+    return (node.name,) if isinstance(node, Observe) else ()
+
+
+def walk(node: Expr) -> Iterator[Expr]:
+    """The node and all below it, in the order written."""
+    stack = [node]
+    while stack:
+        yield (node := stack.pop())
+        stack += reversed(children(node))
+
+
+def outcomes(node: Expr) -> list[Expr]:
+    """The expressions of which one gives the node its value: the ends of its conditionals."""
+    return outcomes(node.then) + outcomes(node.otherwise) if isinstance(node, If) else [node]
+
+
+def calls(node: Expr) -> list[Call]:
+    return [below for below in walk(node) if isinstance(below, Call)]
+
+
+def plain(number: float) -> int | float:
+    """The number as users write it: 3, not 3.0."""
+    return int(number) if number.is_integer() and abs(number) < 1e16 else number
+
+
+def observation_name(value: float | str) -> str:
+    """What the model is asked for: `s.eval(0)` asks for "0"."""
+    return value if isinstance(value, str) else str(plain(value))

@@ -1,0 +1,111 @@
+"""Query text as tokens, and faults located in it."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from simsure_bridges.errors import InputError
+
+KEYWORDS = ("if", "then", "else", "fi", "eval")
+
+# Word processors and PDFs swap in look-alikes. Each has one stand-in, so offsets are kept.
+_LOOK_ALIKES = str.maketrans("\u2212\u2013\u2010\u2011\u2217\u00d7", "----**")
+_SYMBOLS = {"≤": "<=", "≥": ">=", "≠": "!="}
+_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
+_ESCAPES = {"n": "\n", "r": "\r", "t": "\t", '"': '"', "\\": "\\"}
+
+_TOKEN = re.compile(
+    r"""(?P<blank> [\s\u200b-\u200f\u2060\ufeff]+ | //[^\n]* | /\*.*?\*/ )
+      | (?P<unclosed> /\* )
+      | (?P<number> (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+]?[0-9]+)? )
+      | (?P<name> [^\W\d]\w* (?:\ *\.\ *[^\W\d]\w*)? )
+      | (?P<string> "(?:[^"\\\n]|\\[^\n])*+" | [“”„](?:[^"“”\\\n]|\\[^\n])*+["“”] )
+      | (?P<symbol> [<>=!]= | && | \|\| | [-+*/%<>=!\#(){}\[\],;≤≥≠] )""",
+    re.VERBOSE | re.DOTALL,
+)
+_ADVICE = {
+    '"“”„': 'This string does not end on its line. Close it with ".',
+    "'‘’`": 'Write strings in double quotes, as in s.eval("price").',
+    "&": "Write && for “and”.",
+    "|": "Write || for “or”.",
+    "^": "Write powers as pow(x, y).",
+    "?:": "Write a choice as if … then … else … fi.",
+}
+
+
+class Fault(Exception):
+    """What is wrong at an offset of the text, and its fix."""
+
+    def __init__(self, at: int, message: str) -> None:
+        super().__init__(message)
+        self.at = at
+
+    def located(self, text: str, source: str) -> InputError:
+        start = text.rfind("\n", 0, self.at) + 1
+        line, column = text[start:].partition("\n")[0], self.at - start
+        cut = max(0, column - 80)
+        shown = ("…" if cut else "") + line[cut : column + 60] + "…" * (len(line) > column + 60)
+        shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in shown)
+        pointer = " " * (column - cut + bool(cut)) + "^"
+        where = f"{source}, line {line_of(text, self.at)}, column {column + 1}"
+        return InputError(f"{where}: {self}\n    {shown}\n    {pointer}")
+
+
+class Token(NamedTuple):
+    kind: str  # "number", "name", "string", "end", or the keyword or symbol itself
+    text: str
+    at: int
+    end: int
+
+
+def line_of(text: str, at: int) -> int:
+    return text.count("\n", 0, at) + 1
+
+
+def tokenize(text: str) -> list[Token]:
+    tidy = text.translate(_LOOK_ALIKES)
+    tokens: list[Token] = []
+    at = 0
+    while at < len(text):
+        match = _TOKEN.match(tidy, at)
+        if match is None:
+            raise Fault(at, _stray(text[at]))
+        kind, word, end = str(match.lastgroup), match.group(), match.end()
+        if kind == "unclosed":
+            raise Fault(at, "This comment never ends. Close it with */.")
+        if word == "#" and (not tokens or tokens[-1].kind == ";"):  # between statements: a comment
+            end = text.find("\n", at) % (len(text) + 1)
+        elif kind == "string":
+            tokens.append(Token(kind, f'"{text[at + 1 : end - 1].translate(_SPACES)}"', at, end))
+        elif kind != "blank":
+            word = _SYMBOLS.get(word) or word.replace(" ", "")
+            tokens.append(
+                Token(word if kind == "symbol" or word in KEYWORDS else kind, word, at, end)
+            )
+        at = end
+    last = tokens[-1].end if tokens else 0
+    return [*tokens, Token("end", "", last, last)]
+
+
+def unquote(token: Token) -> str:
+    """A string's value. A backslash that begins no escape stands for itself."""
+
+    def value(escape: re.Match[str]) -> str:
+        code = escape[1]
+        if len(code) == 1:
+            return _ESCAPES.get(code, escape[0])
+        return chr(int(code[1:], 16))
+
+    text = re.sub(r"\\(u[0-9a-fA-F]{4}|.)", value, token.text[1:-1])
+    try:  # joins a pair of surrogates, which is how \u writes the rarer characters
+        return text.encode("utf-16", "surrogatepass").decode("utf-16")
+    except UnicodeError:
+        raise Fault(token.at, "This string is not valid Unicode. Type it again.") from None
+
+
+def _stray(character: str) -> str:
+    for characters, advice in _ADVICE.items():
+        if character in characters:
+            return advice
+    name = unicodedata.name(character, "a control character").lower()
+    return f"The character U+{ord(character):04X} ({name}) has no meaning here. Remove it."
