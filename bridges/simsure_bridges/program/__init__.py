@@ -1,0 +1,60 @@
+"""exec: any program that reads lines `reset SEED`, `next` and `eval OBS`, and answers `eval`."""
+
+import os
+import shlex
+import shutil
+from pathlib import Path
+
+from simsure_bridges.errors import InputError
+from simsure_bridges.parameters import plain_text
+from simsure_bridges.simulator import Simulator
+from simsure_bridges.spec import ModelSpec
+
+_SHELL_WORDS = ("|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1")
+
+
+def _folder(spec: ModelSpec) -> Path:
+    return Path(spec.options.get("cwd", "")).absolute()
+
+
+def _command(spec: ModelSpec) -> list[str]:
+    """The command's words, the first as the program's full path."""
+    try:
+        name, *arguments = shlex.split(spec.target) or [""]
+    except ValueError as error:
+        raise InputError(f"The command {spec.target} cannot be read: {error}.") from None
+    if shell := [
+        word for word in spec.target.split() if word in _SHELL_WORDS and word in arguments
+    ]:
+        raise InputError(
+            f'No shell runs the command, so "{shell[0]}" has no meaning in it. '
+            "Put it in a script, or write exec:sh -c '...'."
+        )
+    local = _folder(spec) / os.path.expanduser(name)
+    if found := shutil.which(local if os.sep in name else name):
+        return [os.path.abspath(found), *arguments]
+    if not os.path.isfile(local):
+        where = f"in {local.parent}" if os.sep in name else "on the PATH"
+        raise InputError(f'There is no program "{name}" {where}. Check its name, or install it.')
+    if os.access(local, os.X_OK):
+        raise InputError(f'"{name}" is not on the PATH. For the one here, write exec:./{name}.')
+    raise InputError(
+        f"{local} is not executable. Put its interpreter before it, or allow it with chmod +x."
+    )
+
+
+def prepare(spec: ModelSpec) -> None:
+    _command(spec)
+
+
+def sources(spec: ModelSpec) -> list[Path]:
+    """The files that the command names, but not a program from the PATH."""
+    files = (_folder(spec) / word for word in shlex.split(spec.target))
+    return [file for file in files if os.path.isfile(file)]
+
+
+def open_simulator(spec: ModelSpec) -> Simulator:
+    from simsure_bridges.program.requests import ProgramSimulator
+
+    parameters = [f"{name}={plain_text(value)}" for name, value in spec.parameters.items()]
+    return ProgramSimulator([*_command(spec), *parameters], _folder(spec))

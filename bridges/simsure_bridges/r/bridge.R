@@ -1,0 +1,202 @@
+# The R side of the bridge. It sees only base R, so a model may define any name.
+#
+# A call from Python gives its result, or a failure: c(kind, message, calls, steps, observation).
+# No error may reach the top level, where it would end R.
+
+if (!l10n_info()[["UTF-8"]]) suppressWarnings(Sys.setlocale("LC_CTYPE", "C.UTF-8"))
+options(warn = 1) # there is no prompt at which deferred warnings would appear
+
+model <- NULL # the list that the user's function gave
+ended <- FALSE
+kept <- NULL # the global names that are not the model's
+stack <- NULL # the calls at the last error
+steps_at_error <- 0
+asked_at_error <- ""
+
+refuse <- function(...) stop(errorCondition(paste0(...), class = "simsure_input"))
+
+guarded <- function(work) {
+  stack <<- NULL
+  steps_at_error <<- 0
+  asked_at_error <<- ""
+  tryCatch(withCallingHandlers(work, error = function(e) stack <<- sys.calls()), error = failure)
+}
+
+failure <- function(error) {
+  call <- conditionCall(error)
+  place <- if (is.null(call)) "" else paste0("Error in ", brief(call), ": ")
+  kind <- if (inherits(error, "simsure_input")) "input" else "model"
+  text <- c(kind, paste0(place, conditionMessage(error)), users_calls(), steps_at_error)
+  iconv(enc2utf8(c(text, asked_at_error)), "UTF-8", "UTF-8", sub = "byte")
+}
+
+brief <- function(call) deparse(call, width.cutoff = 80L, nlines = 1L)
+
+# Only the user's code has source references.
+users_calls <- function() {
+  lines <- unlist(lapply(stack, function(call) {
+    place <- attr(call, "srcref")
+    file <- attr(place, "srcfile")$filename
+    if (length(file)) sprintf("  %s, line %d: %s", file, place[[1L]], brief(call))
+  }))
+  paste(utils::tail(lines, 20L), collapse = "\n")
+}
+
+# source(), for files however they were saved, and keeping line numbers for errors.
+source_any <- function(file, ...) {
+  call <- sys.call()
+  call[[1L]] <- quote(base::source)
+  call <- match.call(base::source, call, envir = parent.frame())
+  if (!missing(file)) call$file <- file
+  if (is.null(call$keep.source)) call$keep.source <- TRUE
+  named <- is.character(call$file) && is.null(call$encoding)
+  if (named && length(code <- mended_code(path.expand(file)))) {
+    call$file <- NULL
+    call$exprs <- parse(text = code, srcfile = srcfilecopy(file, code), keep.source = TRUE)
+    if (isTRUE(eval(call$chdir, parent.frame()))) {
+      before <- setwd(dirname(file))
+      on.exit(setwd(before))
+    }
+    call$chdir <- NULL
+  }
+  eval(call, parent.frame())
+}
+
+# What R does at its start, had we let it.
+start_session <- function() {
+  packages <- Sys.getenv("R_DEFAULT_PACKAGES")
+  if (!nzchar(packages)) packages <- "methods,datasets,utils,grDevices,graphics,stats"
+  for (name in setdiff(trimws(strsplit(packages, ",")[[1L]]), "NULL")) {
+    library(name, character.only = TRUE)
+  }
+  profiles <- c(Sys.getenv("R_PROFILE_USER"), ".Rprofile", "~/.Rprofile")
+  if (any(found <- file.exists(profiles))) source(profiles[found][[1L]])
+  attach(list(source = source_any), name = "simsure", warn.conflicts = FALSE)
+  kept <<- ls(globalenv(), all.names = TRUE)
+}
+
+# Gives the model's parameters, each with whether its default is a number.
+load_file <- function(path) guarded({
+  if (is.null(kept)) start_session()
+  rm(list = setdiff(ls(globalenv(), all.names = TRUE), kept), envir = globalenv())
+  code <- mended_code(path)
+  if (!length(code)) code <- readLines(path, warn = FALSE, encoding = "UTF-8")
+  tryCatch(
+    parse(text = code, srcfile = srcfilecopy(path, code)),
+    error = function(e) refuse(path, " is not valid R:\n", conditionMessage(e))
+  )
+  source_any(path)
+  if (!is.function(globalenv()$model)) {
+    refuse(
+      path, " defines no function called model. Write: model <- function(<parameters>) ",
+      "list(reset = function(seed), step = function(), eval = function(obs))"
+    )
+  }
+  defaults <- formals(globalenv()$model)
+  list(as.character(names(defaults)), vapply(defaults, is.numeric, NA))
+})
+
+# Gives whether the model can finish, and its observations.
+build <- function(parameters) guarded({
+  made <- do.call("model", parameters, envir = globalenv())
+  part <- function(name) if (is.list(made) || is.environment(made)) made[[name]]
+  for (name in c("reset", "step", "eval", if (!is.null(part("finished"))) "finished")) {
+    if (!is.function(part(name))) {
+      refuse("model() must give a list of the functions reset, step and eval; it lacks ", name, ".")
+    }
+  }
+  names <- part("observations")
+  if (is.function(names)) names <- names()
+  model <<- sapply(c("reset", "step", "eval", "finished"), part, simplify = FALSE)
+  list(!is.null(model$finished), enc2utf8(as.character(names)))
+})
+
+number <- function(value) {
+  if (is.null(value)) {
+    stop("eval gave NULL, as switch() does for an unknown observation", call. = FALSE)
+  }
+  if (length(value) != 1L || !(is.numeric(value) || is.logical(value))) {
+    stop(
+      "eval must give one number, but gave a ", class(value)[[1L]], " of length ", length(value),
+      call. = FALSE
+    )
+  }
+  as.double(value)
+}
+
+has_ended <- function() {
+  if (is.null(model$finished)) return(FALSE)
+  answer <- model$finished()
+  if (length(answer) != 1L || is.character(answer) || is.na(answer)) {
+    stop("finished must give TRUE or FALSE", call. = FALSE)
+  }
+  as.logical(answer)
+}
+
+# Each of the calls below ends its result with the steps taken and whether the run has ended.
+
+reset_run <- function(seed) guarded({
+  reset <- model$reset
+  set.seed(seed)
+  reset(seed)
+  c(0, ended <<- has_ended())
+})
+
+record <- function(gaps, observations) guarded(record_loop(gaps, observations))
+
+record_loop <- function(gaps, observations) {
+  step <- model$step
+  eval <- model$eval
+  can_end <- !is.null(model$finished)
+  done <- ended
+  out <- numeric(length(gaps) * length(observations) + 2)
+  cell <- taken <- 0
+  obs <- ""
+  on.exit(note_place(taken, obs))
+  for (gap in gaps) {
+    obs <- ""
+    while (gap > 0 && !done) {
+      gap <- gap - 1
+      taken <- taken + 1
+      step()
+      if (can_end) done <- has_ended()
+    }
+    for (obs in observations) {
+      value <- eval(obs)
+      if (!is.double(value) || length(value) != 1L) value <- number(value)
+      cell <- cell + 1
+      out[[cell]] <- value
+    }
+  }
+  out[cell + 1:2] <- c(taken, ended <<- done)
+  out
+}
+
+advance_until <- function(observation, low, high, limit) {
+  guarded(advance_loop(observation, low, high, limit))
+}
+
+advance_loop <- function(observation, low, high, limit) {
+  step <- model$step
+  eval <- model$eval
+  can_end <- !is.null(model$finished)
+  done <- FALSE
+  taken <- 0
+  on.exit(note_place(taken, obs))
+  repeat {
+    obs <- ""
+    taken <- taken + 1
+    step()
+    if (can_end) done <- has_ended()
+    obs <- observation
+    value <- eval(obs)
+    if (!is.double(value) || length(value) != 1L) value <- number(value)
+    if (!is.finite(value) || (value >= low && value <= high) || taken >= limit || done) break
+  }
+  c(value, taken, ended <<- done)
+}
+
+note_place <- function(taken, obs) {
+  steps_at_error <<- sprintf("%.0f", taken)
+  asked_at_error <<- c(obs, "")[[1L]]
+}

@@ -1,0 +1,91 @@
+"""An R model as a simulator. Every call into R is one of the loops in bridge.R."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simsure_bridges.errors import InputError, ModelError, suggest
+from simsure_bridges.parameters import Parameters
+from simsure_bridges.r.embedded import functions, interface, to_r
+from simsure_bridges.simulator import Simulator
+
+_MAX_SEED = 2**31 - 1
+
+
+def _check(parameters: Parameters, numeric: dict[str, bool]) -> None:
+    """R would take the start of a name for the name, and compare text with numbers."""
+    for name, value in parameters.items():
+        if name not in numeric and "..." not in numeric:
+            raise InputError(f'The model has no parameter "{name}". {suggest(name, numeric)}')
+        if numeric.get(name) and isinstance(value, str):
+            raise InputError(f'The parameter {name} must be a number such as 0.5, not "{value}".')
+
+
+class RSimulator(Simulator):
+    def __init__(self, path: Path, parameters: Parameters) -> None:
+        os.chdir(path.parent)  # where source() and read.csv() look for neighbouring files
+        self._r, self._bridge = interface(), functions()
+        names, numeric = self._checked(self._bridge["load_file"](str(path)))
+        _check(parameters, dict(zip(names, numeric, strict=True)))
+        can_finish, observations = self._checked(self._bridge["build"](to_r(parameters)))
+        self.can_finish = bool(can_finish[0])
+        self.observations = list(observations) or None
+        self._finished = False
+        self._reset, self._record = self._bridge["reset_run"], self._bridge["record"]
+        self._advance_until = self._bridge["advance_until"]
+        # Making an R value costs as much as a call.
+        self._no_step, self._one_step = to_r(0), to_r(1)
+        self._names: dict[tuple[str, ...], Any] = {}
+
+    def reset(self, seed: int) -> None:
+        if seed > _MAX_SEED:
+            raise InputError(f"R takes no seed above {_MAX_SEED}. Choose a smaller one.")
+        self._numbers(self._reset(seed))
+
+    def next(self) -> None:
+        self._numbers(self._record(self._one_step, self._strings(())))
+
+    def eval(self, observation: str) -> float:
+        return float(self._numbers(self._record(self._no_step, self._strings((observation,))))[0])
+
+    def finished(self) -> bool:
+        return self._finished
+
+    def record(
+        self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
+    ) -> int:
+        r_gaps = self._r.FloatSexpVector.from_memoryview(gaps.astype(np.float64).data)
+        numbers = self._numbers(self._record(r_gaps, self._strings(observations)))
+        out.reshape(-1)[:] = numbers[:-2]
+        return int(numbers[-2])
+
+    def advance_until(
+        self, observation: str, low: float, high: float, limit: int
+    ) -> tuple[int, float]:
+        bounds = float(low), float(high), float(limit)
+        value, steps, _ = self._numbers(self._advance_until(self._strings((observation,)), *bounds))
+        return int(steps), float(value)
+
+    def _strings(self, names: tuple[str, ...]) -> Any:
+        if names not in self._names:
+            if len(self._names) > 1000:
+                self._names.clear()
+            self._names[names] = self._r.StrSexpVector(names)
+        return self._names[names]
+
+    def _checked(self, result: Any) -> Any:
+        if not isinstance(result, self._r.StrSexpVector):
+            return result
+        kind, message, calls, steps, asked = result
+        if kind == "input":
+            raise InputError(message)
+        step = int(steps) or None
+        raise ModelError(message, detail=calls, observation=asked or None, step=step)
+
+    def _numbers(self, result: Any) -> NDArray[np.float64]:
+        numbers: NDArray[np.float64] = np.array(self._checked(result).memoryview())
+        self._finished = bool(numbers[-1])
+        return numbers
