@@ -32,13 +32,100 @@ NO_VALUE = (
     "runs only, so it leaves out the slowest. Check the query's condition, or raise --max-steps."
 )
 
+# Why batch means are not a steady state's. Each completes a sentence.
+TOO_SHORT = "the run was too short to test"
+CORRELATED = "neighbouring batches were still strongly correlated"
+NOT_NORMAL = "the batch means did not look normal"
+DRIFTING = "the level was still drifting"
+CONSTANT_SO_FAR = "the value had been constant only for a short while"
+
+# The variance floor and the guards on batch means.
+BELOW_FLOOR = (
+    "The batch means vary less than --min-variance, so the classic rule skips its tests and gives "
+    "an interval of width 0. In small units that is wrong: use --rules guarded."
+)
+WARMUP_BELOW_FLOOR = "The warm-up ended untested: the batch means vary less than --min-variance."
+WARMUP_AT_REST = "The warm-up ended when the value had come to rest, beside δ."
+FLOOR_FOLLOWS_DELTA = (
+    "The run is longer than the classic rule asks: its variance floor would have skipped the "
+    "tests, but the variation could matter beside δ."
+)
+AT_REST = "The value has come to rest beside δ, so the interval is at least the variance floor's."
+CONSTANT_RUN = (
+    "The value was constant after the warm-up. A change rarer or later than the steps made could "
+    "have been missed."
+)
+SKEWED_BATCHES = "The batch means are skewed, so the interval is corrected for the skew."
+
+# The guard on autoRD's window.
+WARMUP_DOUBLED = (
+    "The runs were still drifting after the pilot's warm-up, so the warm-up was doubled and they "
+    "were made again."
+)
+SLIGHT_DRIFT = "A drift that is slight beside δ remains, so the interval reaches further its way."
+MANUAL_DRIFT = (
+    "The runs still drift between --warmup and the horizon, so this is not the steady-state mean. "
+    "Raise --warmup, or leave it out to have it chosen."
+)
+REGIMES = "The runs settle at different levels, so the mean is a mix that no single run shows."
+
+# Verdicts.
+ERGODIC = "No evidence against ergodicity: one long run agrees with many short ones."
+ERGODIC_BUT_SKEWED = (
+    "No evidence against ergodicity. The runs' means are not normal, but no run keeps to a level "
+    "of its own, and one long run agrees with them."
+)
+METHODS_DISAGREE = (
+    "One long run and the mean of many short ones differ by more than δ: where a run ends up "
+    "depends on its history."
+)
+RUNS_NOT_NORMAL = "The runs' means are not normal, which the classic rule takes for several levels."
+RUNS_KEEP_LEVELS = (
+    "Each run keeps to a level of its own, for good or for longer than the steps averaged. One "
+    "long run does not stand for the others."
+)
+NON_STATIONARY = "No steady state was reached within the budget."
+NO_VERDICT = "There is no verdict, because an estimate is unfinished."
+
+_BUDGET, _UNSTEADY = "The budget of ", "No steady state "
+_ADVICE = (
+    "Raise --max-steps if the model is only slow to settle. If it trends, ask for a ratio or a "
+    "growth rate, or use a transient analysis."
+)
+
 
 def out_of_runs(limit: int) -> str:
     return (
-        f"The budget of {limit:,} runs ended before the precision was reached. "
+        f"{_BUDGET}{limit:,} runs ended before the precision was reached. "
         "Raise --max-runs or --delta."
     )
 
 
 def too_wide(runs: int) -> str:
     return f"After the {runs:,} runs asked for, the interval is wider than δ."
+
+
+def out_of_steps(limit: int, fault: str | None, flag: str = "--max-steps") -> str:
+    if fault is None:
+        return (
+            f"{_BUDGET}{limit:,} steps ended before the precision was reached. "
+            f"Raise {flag} or --delta."
+        )
+    if fault in (TOO_SHORT, CONSTANT_SO_FAR):
+        return f"{_BUDGET}{limit:,} steps ended early: {fault}. Raise {flag}."
+    return f"{_UNSTEADY}by step {limit:,}: {fault}. {_ADVICE.replace('--max-steps', flag)}"
+
+
+def still_drifting(horizon: int) -> str:
+    advice = _ADVICE.replace("--max-steps", "--max-steps (and any --max-runs)")
+    return f"{_UNSTEADY}by step {horizon:,}: the runs were still drifting. {advice}"
+
+
+def ran_longer(fault: str | None) -> str:
+    why = fault or "the interval, allowing for slow movements and skew, was still too wide"
+    return f"The run is longer than the classic rule asks: {why}."
+
+
+def blames_budget(said: tuple[str, ...]) -> bool:
+    """Did a budget end this estimate, rather than an interruption or a δ that has no meaning?"""
+    return any(note.startswith((_BUDGET, _UNSTEADY)) for note in said)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simsure.analysis import guards, notes
+from simsure.analysis import notes, run_guards
+from simsure.analysis.outcome import ZERO_ERRORS, failed, finite, unknown
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Floats, Mask, Progress
 from simsure.results.estimate import Estimate
 from simsure.stats.intervals import t_quantile
 from simsure.stats.moments import Moments, Summary
 
-# A relative δ is given up where the mean is within this many standard errors of zero (99.9%) and
-# even that far from zero would need more runs than are in reach.
-_ZERO_ERRORS = 3.29
+# A relative δ is given up where zero is a plausible mean, and even the largest plausible one would
+# need more runs than are in reach.
 _RUNS_IN_REACH = 1_000_000
 _ZERO_FIRST_LOOK, _ZERO_LAST_LOOK = 1_000, 100_000
 
@@ -26,7 +26,11 @@ class Tally:
     """
 
     def __init__(
-        self, targets: Sequence[Target], settings: Settings, limit: int, patience: guards.Patience
+        self,
+        targets: Sequence[Target],
+        settings: Settings,
+        limit: int,
+        patience: run_guards.Patience,
     ) -> None:
         self.n = 0
         self.wanted = np.ones(len(targets), dtype=bool)
@@ -52,7 +56,7 @@ class Tally:
         if len(self._open) < len(self.wanted):
             block = block.take(self._open, axis=1)
         if math.isnan(block.max()):
-            missing = np.isnan(block).any(axis=0)
+            missing = np.isnan(block.max(axis=0))
             self._close(missing, notes.NO_VALUE)
             block = block[:, ~missing]
         if self._moments is None:
@@ -70,6 +74,13 @@ class Tally:
         self._close(np.ones(len(self._open), dtype=bool), reason)
         return [self._closed[index] for index in range(len(self._targets))]
 
+    @np.errstate(all="ignore")
+    def abandon(self, which: Mask, reason: str) -> None:
+        """End these properties, open or closed, as not converged."""
+        done = np.flatnonzero(which & ~self.wanted).tolist()
+        self._closed.update({index: failed(self._closed[index], reason) for index in done})
+        self._close(which[self._open], reason)
+
     def progress(self) -> Progress:
         widest = float(np.fmax.reduce(self._ratio, initial=0))
         needed = max(self.n * widest * widest, self._needed.max(initial=0), self.n, 1)
@@ -78,9 +89,8 @@ class Tally:
         return Progress("runs", len(self._open), len(self._targets), shown, self.n / total)
 
     def _delta(self, moments: Moments) -> Floats:
-        if self._any_relative:
-            return self._absolute + self._relative * np.abs(moments.mean())
-        return self._absolute
+        delta: Floats = self._absolute
+        return delta + self._relative * np.abs(moments.mean()) if self._any_relative else delta
 
     def _decide(self, moments: Moments) -> None:
         """The paper's rule, width ≤ δ. The guards can only put off what it allows."""
@@ -109,17 +119,17 @@ class Tally:
 
     def _around_zero(self, moments: Moments, quantile: float) -> Mask:
         size, deviation = np.abs(moments.mean()), moments.deviation()
-        margin = _ZERO_ERRORS * deviation / math.sqrt(self.n)
+        margin = ZERO_ERRORS * deviation / math.sqrt(self.n)
         fewest = (2 * quantile * deviation / (self._relative * (size + margin))) ** 2
         asked = self._settings.max_runs or 0
         hopeless = (fewest > max(_RUNS_IN_REACH, asked)) | (self.n > max(_ZERO_LAST_LOOK, asked))
         around: Mask = (self._relative > 0) & (size < margin) & hopeless
         return around
 
-    def _intervals(self, sample: Summary, delta: Floats) -> guards.Intervals:
+    def _intervals(self, sample: Summary, delta: Floats) -> run_guards.Intervals:
         if self._settings.guarded and sample.n > 1:
-            return guards.guarded(sample, delta, self._settings.alpha, self._patience)
-        return guards.student(sample, self._settings.alpha)
+            return run_guards.guarded(sample, delta, self._settings.alpha, self._patience)
+        return run_guards.student(sample, self._settings.alpha)
 
     def _close(self, which: Mask, failure: str | None) -> None:
         if not which.any():
@@ -139,7 +149,7 @@ class Tally:
     def _estimates(self, which: Mask, failure: str | None) -> list[Estimate]:
         targets = [self._targets[index] for index in self._open[which]]
         if self._moments is None:
-            return [unknown(target, "ir", failure) for target in targets]
+            return [unknown(target, failure) for target in targets]
         sample, delta = self._moments.summary(which), self._delta(self._moments)[which]
         columns = (sample.mean, sample.deviation, delta, self._held[which])
         rows = zip(*(c.tolist() for c in (*columns, *self._intervals(sample, delta))), strict=True)
@@ -166,11 +176,11 @@ class Tally:
         return estimates
 
     def _guard_note(self, shape: int, held: bool, needed: float) -> str | None:
-        note = guards.SHAPES[shape]
+        note = run_guards.SHAPES[shape]
         if needed > self.n and note in (None, notes.SKEWED, notes.NEGLIGIBLE):
             return notes.UNTRUSTED
         if note is None and held:
-            first_chance = self.n < guards.FEWEST_RUNS + self._settings.block
+            first_chance = self.n < run_guards.FEWEST_RUNS + self._settings.block
             return notes.FEW_RUNS if first_chance else notes.WAS_SKEWED
         return note
 
@@ -178,14 +188,3 @@ class Tally:
         if self.n == 1:
             return notes.ONE_RUN
         return None if narrow else notes.too_wide(self.n)
-
-
-def finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def unknown(target: Target, method: str, reason: str | None) -> Estimate:
-    """The estimate of a property of which nothing was seen."""
-    delta = None if target.delta.relative else target.delta.value
-    said = (reason,) if reason else ()
-    return Estimate(target.label, target.at, delta=delta, method=method, notes=said)

@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 from contextlib import closing
 
-from simsure.analysis.guards import Patience
+from simsure.analysis.budgets import run_limit
+from simsure.analysis.run_guards import Patience
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Source, Stopped
 from simsure.analysis.tally import Tally
 from simsure.results.estimate import Estimate
 
-MAX_RUNS = 10_000_000
-
 
 def auto_ir(source: Source, targets: Sequence[Target], settings: Settings) -> list[Estimate]:
     """The paper's Algorithm 1. The horizon shrinks because closed properties are not wanted."""
-    limit = settings.runs or settings.max_runs or MAX_RUNS
-    tally = Tally(targets, settings, limit, Patience(min(max(limit, 100), 200), events=True))
+    limit = run_limit(settings)
+    tally = Tally(targets, settings, limit, Patience.at_a_step(limit))
     try:
         with closing(source.runs(limit)) as runs:
             while count := tally.next_block():

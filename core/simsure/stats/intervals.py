@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
-from simsure.stats.moments import Floats
+from simsure.stats.moments import Floats, Summary
 
 
 def t_quantile(alpha: float, freedom: float) -> float:
-    """The half width, in standard errors, of Student's interval. NaN without a degree of freedom."""
+    """The half width, in standard errors, of Student's interval. NaN with no freedom."""
     return -float(special.stdtrit(freedom, alpha / 2))
 
 
@@ -20,17 +20,18 @@ def clopper_pearson(successes: Floats, n: int, alpha: float) -> tuple[Floats, Fl
     return lower(successes), 1 - lower(n - successes)
 
 
-def willink(skew: Floats, n: int, quantile: float) -> tuple[Floats, Floats]:
-    """How many standard errors a skewed sample's interval reaches below and above its mean.
+def skew_corrected(sample: Summary, error: Floats, quantile: float) -> tuple[Floats, Floats]:
+    """Willink's (2005) interval, on a standard error raised for the uncertainty of the variance.
 
-    Willink (2005), Metrologia 42: Student's quantile r becomes (∛(1 + 6a(r − a)) − 1) / 2a, with
-    a = skew / 6√n. It is written here without the division, which fails for a symmetric sample.
+    Student's quantile r becomes (∛(1 + 6a(r − a)) − 1) / 2a, with a = skew / 6√n. It is written
+    here without the division, which fails for a symmetric sample.
     """
-    a = skew / (6 * np.sqrt(n))
+    a = sample.skew / (6 * np.sqrt(sample.n))
+    raised = error * np.sqrt(sample.variance_margin())
 
-    def corrected(r: float) -> Floats:
+    def bound(r: float) -> Floats:
         root = np.cbrt(1 + 6 * a * (r - a))
         reach: Floats = 3 * (r - a) / (root * root + root + 1)
-        return reach
+        return sample.mean - reach * raised
 
-    return corrected(quantile), -corrected(-quantile)
+    return bound(quantile), bound(-quantile)

@@ -1,5 +1,6 @@
 """The first four moments of many samples at once, in memory that does not grow with them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ _ROWS = 32  # summed at a time, so that the scratch space stays small
 
 
 class Summary(NamedTuple):
-    """Samples of n values each. Skew and kurtosis are the plain moment ratios: 0 and 3 if normal."""
+    """Samples of n values each. Skew and kurtosis are the moment ratios: 0 and 3 if normal."""
 
     n: int
     mean: Floats
@@ -20,6 +21,14 @@ class Summary(NamedTuple):
     kurtosis: Floats
     least: Floats
     most: Floats
+
+    def skewed(self) -> Mask:
+        """Where the skew is both more than slight and more than chance."""
+        return np.abs(self.skew) > max(0.5, 2 * math.sqrt(6 / self.n))
+
+    def variance_margin(self) -> Floats:
+        """The factor that raises the variance by its own standard error."""
+        return 1 + np.sqrt((self.kurtosis - 1) / self.n)
 
 
 class Moments:
@@ -64,7 +73,8 @@ class Moments:
     def mean(self) -> Floats:
         # In this order whole numbers give the correctly rounded mean, and a constant itself.
         mean = (self._origin / self._unit * self.n + self._sums[0]) / self.n * self._unit
-        return np.minimum(np.maximum(mean, self._least), self._most)
+        within: Floats = np.minimum(np.maximum(mean, self._least), self._most)
+        return within
 
     def deviation(self) -> Floats:
         """NaN for a single value."""

@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 
 from simsure.analysis import notes
 from simsure.analysis.source import Floats, Mask
-from simsure.stats.intervals import clopper_pearson, t_quantile, willink
+from simsure.stats.intervals import clopper_pearson, skew_corrected, t_quantile
 from simsure.stats.moments import Summary
 
 FEWEST_RUNS = 28
 RUNS_PER_SQUARED_SKEW = 25
-SLIGHT_SKEW = 0.5
 NEGLIGIBLE = 1 / 20  # of δ
-# An unseen event must not hold up an output that really is 0, in whatever units, for ever.
+# An unseen event must not hold up for ever an output that really is 0, in whatever units.
 MOST_RUNS_FOR_AN_EVENT = 10_000
 RUNS_FOR_A_RELATIVE_ZERO = 1_000
 
@@ -28,6 +27,16 @@ class Patience(NamedTuple):
 
     runs: int
     events: bool  # may a constant 0 or 1 be a probability?
+
+    @classmethod
+    def at_a_step(cls, limit: int) -> "Patience":
+        """An event of chance 2% escapes 100 runs 13 times in 100, and 200 runs twice."""
+        return cls(min(max(limit, 100), 200), events=True)
+
+    @classmethod
+    def over_a_window(cls) -> "Patience":
+        """A run's mean has seen many steps, and costs as many."""
+        return cls(100, events=False)
 
 
 class Intervals(NamedTuple):
@@ -51,7 +60,7 @@ def guarded(sample: Summary, delta: Floats, alpha: float, patience: Patience) ->
     intervals = student(sample, alpha)
     intervals.needed[:] = FEWEST_RUNS + RUNS_PER_SQUARED_SKEW * sample.skew**2
     _guard_skew(intervals, sample, delta, alpha, patience)
-    _guard_two_values(intervals, sample, alpha)
+    _guard_two_values(intervals, sample, delta, alpha)
     _guard_constant(intervals, sample, delta, alpha, patience)
     return intervals
 
@@ -59,25 +68,21 @@ def guarded(sample: Summary, delta: Floats, alpha: float, patience: Patience) ->
 def _guard_skew(
     intervals: Intervals, sample: Summary, delta: Floats, alpha: float, patience: Patience
 ) -> None:
-    n = sample.n
-    skewed = np.abs(sample.skew) > max(SLIGHT_SKEW, 2 * math.sqrt(6 / n))
+    skewed = sample.skewed()
     if not skewed.any():
         return
-    negligible = (intervals.high - intervals.low <= NEGLIGIBLE * delta) & (
-        intervals.needed > max(n, patience.runs)
-    )
-    quantile = t_quantile(alpha, n - 1)
-    below, above = willink(sample.skew, n, quantile)
-    # Stopping favours samples whose variance is too low by chance, so add its standard error.
-    error = sample.deviation * np.sqrt((1 + np.sqrt((sample.kurtosis - 1) / n)) / n)
-    np.copyto(intervals.low, sample.mean - below * error, where=skewed)
-    np.copyto(intervals.high, sample.mean + above * error, where=skewed)
+    narrow = intervals.high - intervals.low <= NEGLIGIBLE * delta
+    negligible = skewed & narrow & (intervals.needed > max(sample.n, patience.runs))
+    error = sample.deviation / math.sqrt(sample.n)
+    low, high = skew_corrected(sample, error, t_quantile(alpha, sample.n - 1))
+    np.copyto(intervals.low, low, where=skewed)
+    np.copyto(intervals.high, high, where=skewed)
     intervals.shape[skewed] = _SKEWED
     intervals.needed[negligible] = patience.runs
     intervals.shape[negligible] = _NEGLIGIBLE
 
 
-def _guard_two_values(intervals: Intervals, sample: Summary, alpha: float) -> None:
+def _guard_two_values(intervals: Intervals, sample: Summary, delta: Floats, alpha: float) -> None:
     # Pearson's inequality, kurtosis ≥ skew² + 1, is an equality for two values and only for them.
     two: Mask = np.abs(sample.kurtosis - sample.skew**2 - 1) < 1e-9 * sample.kurtosis
     if not two.any():
@@ -85,16 +90,13 @@ def _guard_two_values(intervals: Intervals, sample: Summary, alpha: float) -> No
     n, span = sample.n, sample.most - sample.least
     highs = np.rint(n * (sample.mean - sample.least) / span)
     # A value seen once may be a draw from a continuum, and says little about the next.
-    repeated = (highs >= 2) & (highs <= n - 2)
-    two &= (repeated & (sample.skew != 0) | repeated & (2 * highs == n)) | (
-        (sample.least == 0) & (sample.most == 1)
-    )
-    # Many properties share a count, and the beta quantile is dear.
-    counts, which = np.unique(highs[two], return_inverse=True)
-    low, high = clopper_pearson(counts, n, alpha)
-    intervals.low[two] = sample.least[two] + span[two] * low[which]
-    intervals.high[two] = sample.least[two] + span[two] * high[which]
-    intervals.needed[two] = FEWEST_RUNS
+    two &= ((highs >= 2) & (highs <= n - 2)) | ((sample.least == 0) & (sample.most == 1))
+    counts, which = np.unique(highs[two], return_inverse=True)  # the beta quantile is dear
+    low, high = (bound[which] * span[two] for bound in clopper_pearson(counts, n, alpha))
+    intervals.low[two], intervals.high[two] = sample.least[two] + low, sample.least[two] + high
+    # Stopping favours samples with too few events, so leave room for one standard error more.
+    needed = n * ((high - low) / delta[two]) ** 2 * sample.variance_margin()[two]
+    intervals.needed[two] = np.maximum(needed, FEWEST_RUNS)
     intervals.shape[two] = _TWO_VALUES
 
 

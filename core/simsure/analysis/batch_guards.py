@@ -1,0 +1,95 @@
+"""The guards on batch means: a floor that follows δ, and a stricter look before an interval."""
+
+import math
+
+import numpy as np
+
+from simsure.analysis import notes
+from simsure.analysis.batch_tests import Look, correlation_limit, fault_in
+from simsure.analysis.batching import Batching
+from simsure.analysis.settings import Settings
+from simsure.analysis.source import Floats
+from simsure.stats import series
+from simsure.stats.intervals import skew_corrected, t_quantile
+from simsure.stats.moments import summarise
+
+DEFAULT_DELTA = 0.1  # at which the floor is the paper's
+MOST_CORRELATION = 0.4
+DRIFT_LEVEL = 0.02
+DOUBLINGS_FOR_A_CONSTANT = 3
+_FAR_AHEAD = 1e9  # steps
+_ROUNDING = 1e-13
+
+
+def resolution(delta: float, settings: Settings) -> float:
+    """The floor as a standard deviation: what is smaller cannot matter beside δ."""
+    return delta * min(math.sqrt(settings.min_variance) / DEFAULT_DELTA, 1 / 4)
+
+
+def at_rest(batching: Batching, recent: Floats, delta: float, settings: Settings) -> bool:
+    """Are the recent batch means below the floor, and not merely at the start of a slow drift?"""
+    if series.deviation(recent) > resolution(delta, settings):
+        return False
+    means = batching.kept
+    early, late = (float(np.ptp(half)) for half in np.array_split(means, 2))
+    dying_out = late <= early / 4
+    too_slow_to_matter = late * 2 * _FAR_AHEAD <= delta * len(means) * batching.size
+    return dying_out or too_slow_to_matter or series.lag1(means) <= _strict_limit(means, settings)
+
+
+def guarded_look(batching: Batching, delta: float, settings: Settings) -> Look:
+    means = batching.kept
+    mean = float(means.mean())
+    if np.ptp(means) <= _ROUNDING * abs(mean):
+        early = batching.size < settings.batch_size * 2**DOUBLINGS_FOR_A_CONSTANT
+        fault = (
+            notes.CONSTANT_SO_FAR
+            if early and batching.goal + 2 * batching.size <= batching.limit
+            else None
+        )
+        return Look(fault, float(means.min()), float(means.max()), 0.0, notes.CONSTANT_RUN)
+    look = _interval(means, settings)._replace(fault=_fault(means, delta, settings))
+    if look.fault and at_rest(batching, means, delta, settings):
+        floor = resolution(delta, settings)
+        low, high = min(look.low, mean - floor), max(look.high, mean + floor)
+        return Look(None, low, high, look.error, notes.AT_REST)
+    return look
+
+
+def _strict_limit(means: Floats, settings: Settings) -> float:
+    return settings.max_correlation or min(correlation_limit(means, settings), MOST_CORRELATION)
+
+
+def _fault(means: Floats, delta: float, settings: Settings) -> str | None:
+    if series.lag1(means) > _strict_limit(means, settings):
+        return notes.CORRELATED
+    return fault_in(means, settings) or (
+        notes.DRIFTING if _drifts(means, delta, settings) else None
+    )
+
+
+def _drifts(means: Floats, delta: float, settings: Settings) -> bool:
+    first, second = np.array_split(means, 2)
+    error = math.hypot(series.standard_error(first), series.standard_error(second))
+    by_chance = t_quantile(DRIFT_LEVEL, _freedom(means)) * error
+    return bool(abs(second.mean() - first.mean()) > max(by_chance, resolution(delta, settings)))
+
+
+def _freedom(means: Floats) -> float:
+    """Estimating the correlation too triples the variance of the squared standard error."""
+    return max((len(means) - 1) / 3, 1)
+
+
+def _interval(means: Floats, settings: Settings) -> Look:
+    # A slow, faint movement hides from neighbouring batches, but shows between longer ones.
+    longer = means[len(means) % 4 :].reshape(-1, 4).mean(axis=1)
+    error = series.standard_error(means)
+    if len(longer) >= 8:
+        error = max(error, series.standard_error(longer))
+    quantile = t_quantile(settings.alpha, _freedom(means))
+    sample = summarise(means[:, None])
+    if sample.skewed()[0]:
+        low, high = skew_corrected(sample, np.array([error]), quantile)
+        return Look(None, float(low[0]), float(high[0]), error, notes.SKEWED_BATCHES)
+    mean = float(means.mean())
+    return Look(None, mean - quantile * error, mean + quantile * error, error)

@@ -1,0 +1,93 @@
+"""The ergodicity diagnosis: does one long run tell the same as many short ones?"""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+from simsure.analysis import notes
+from simsure.analysis.batch_means import warm_pilot
+from simsure.analysis.outcome import noted
+from simsure.analysis.replication import replicate
+from simsure.analysis.settings import Settings, Target
+from simsure.analysis.source import Halves, Source
+from simsure.analysis.window import LEVEL_RESOLUTION, horizon_after
+from simsure.results.estimate import Estimate
+from simsure.stats import levels
+from simsure.stats.normality import p_as_if_known, p_estimated
+from simsure.stats.series import deviation
+
+_FEWEST_RUNS = 8  # for a test of normality
+
+
+def diagnose(source: Source, targets: Sequence[Target], settings: Settings) -> list[Estimate]:
+    """The paper's section 4: autoBM and autoRD on one pilot, then a verdict on each property."""
+    if settings.warmup is not None:
+        horizon_after(settings.warmup, settings)  # a bad window is refused before any step
+    long_run = replace(settings, horizon=None)  # a horizon is that of the short runs
+    pilot, warmups = warm_pilot(source, targets, long_run, room=settings.multiplier)
+    with closing(pilot):
+        long, short = source.together(
+            lambda: pilot.finish("batch means"),
+            lambda: replicate(source, targets, settings, warmups),
+        )
+    return [_diagnosis(bm, rd, runs, settings) for bm, (rd, runs) in zip(long, short, strict=True)]
+
+
+def _diagnosis(bm: Estimate, rd: Estimate, runs: Halves, settings: Settings) -> Estimate:
+    """autoRD's estimate, which is the mean over all runs whatever the verdict."""
+    p = _normality_p(runs, rd, settings)
+    verdict, reason = _verdict(bm, rd, runs, p, settings)
+    diagnosis = replace(
+        rd,
+        converged=verdict in ("ergodic", "non-ergodic"),
+        notes=(),
+        batches=bm.batches,
+        verdict=verdict,
+        bm=replace(bm, batches=None),
+        rd=replace(rd, batches=None),
+        normality_p=p,
+    )
+    return noted(diagnosis, reason, *rd.notes, *bm.notes)
+
+
+def _verdict(
+    bm: Estimate, rd: Estimate, runs: Halves, p: float | None, settings: Settings
+) -> tuple[str | None, str]:
+    unfinished = [e for e in (bm, rd) if not e.converged]
+    if settings.runs and notes.too_wide(rd.n) in rd.notes and not notes.blames_budget(rd.notes):
+        unfinished.remove(rd)  # --runs is a choice, not a budget that ran out
+    if any(notes.blames_budget(e.notes) for e in unfinished):
+        return "non-stationary", notes.NON_STATIONARY
+    if unfinished or bm.mean is None or rd.mean is None:
+        return None, notes.NO_VERDICT
+    if abs(bm.mean - rd.mean) > _tolerance(bm, rd):
+        return "non-ergodic", notes.METHODS_DISAGREE
+    normal = p is None or p >= settings.normality_level
+    if not settings.guarded:
+        return ("ergodic", notes.ERGODIC) if normal else ("non-ergodic", notes.RUNS_NOT_NORMAL)
+    if rd.regimes or levels.persistent(runs.first, runs.second, _resolution(rd)):
+        return "non-ergodic", notes.RUNS_KEEP_LEVELS
+    return "ergodic", notes.ERGODIC if normal else notes.ERGODIC_BUT_SKEWED
+
+
+def _tolerance(bm: Estimate, rd: Estimate) -> float:
+    """δ, or what the intervals allow where a fixed number of runs left one wider."""
+    halves = sum((e.high - e.low) / 2 for e in (bm, rd) if e.high is not None and e.low is not None)
+    return max(bm.delta or 0, rd.delta or 0, halves)
+
+
+def _resolution(rd: Estimate) -> float:
+    return LEVEL_RESOLUTION * (rd.delta or 0)
+
+
+def _normality_p(runs: Halves, rd: Estimate, settings: Settings) -> float | None:
+    """None where the runs settle on one constant, which has no shape to test."""
+    if len(runs.whole) < _FEWEST_RUNS:
+        return None
+    spread = deviation(runs.whole)
+    if settings.guarded:
+        return (
+            p_estimated(runs.whole, settings.normality) if spread > _resolution(rd) / 10 else None
+        )
+    constant = spread * spread <= settings.min_variance
+    return None if constant else p_as_if_known(runs.whole, settings.normality)
