@@ -29,7 +29,11 @@ def cautions(result: Result | Comparison) -> list[str]:
 def _notes(rows: Sequence[Row], axis: str) -> list[str]:
     """Notes that differ only in their figures are one note, and the first stands for all."""
     lines = series(rows)
-    texts = dict.fromkeys(note for row in rows for note in row.notes)
+    # Why an estimate is unfinished matters most. The reason for a verdict is among the findings.
+    urgent = sorted(rows, key=lambda row: isinstance(row, Estimate) and row.converged)
+    texts = dict.fromkeys(
+        note for row in urgent for note in row.notes[bool(getattr(row, "verdict", None)) :]
+    )
     sentences = []
     for alike in grouped(texts, lambda text: _FIGURE.sub("#", text)).values():
         places = _places(lines, partial(_has, frozenset(alike)), axis)

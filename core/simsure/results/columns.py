@@ -34,7 +34,10 @@ def columns(result: Result | Comparison) -> dict[str, list[Any]]:
     """The property, `at`, a column for each varied parameter, the figures, and the notes."""
     rows = result.estimates if isinstance(result, Result) else result.comparisons
     names = _ESTIMATE if isinstance(result, Result) else _DIFFERENCE
-    front = {"property": [row.property for row in rows], "at": [whole(row.at) for row in rows]}
+    front: dict[str, list[Any]] = {
+        "property": [row.property for row in rows],
+        "at": [whole(row.at) for row in rows],
+    }
     back = {name: [getattr(row, name) for row in rows] for name in names.split()}
     if isinstance(result, Result) and result.analysis == "ergodicity":
         back |= _diagnosis(result)

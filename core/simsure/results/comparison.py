@@ -22,7 +22,8 @@ class Difference:
     power: float | None = None  # of this one t-test at level alpha, for a difference of epsilon
     other: str = ""  # the name of the result that is set against the baseline
     parameters: dict[str, Any] = field(default_factory=dict)  # its point of a sweep
-    test: str | None = None  # "welch", "paired-t", "u" or "signed-rank"; None if untested
+    baseline_parameters: dict[str, Any] = field(default_factory=dict)
+    test: str | None = None  # "welch", "paired-t", "partly-paired-t", "u" or "signed-rank"
     epsilon: float | None = None
     power_adjusted: float | None = None  # the least power that the correction leaves
     baseline_mean: float | None = None

@@ -1,5 +1,8 @@
 """What a comparison found, in sentences."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.series import series
 from simsure.results.wording import (
@@ -17,6 +20,7 @@ from simsure.results.wording import (
 TESTS = {
     "welch": "Welch's t-test",
     "paired-t": "the paired t-test",
+    "partly-paired-t": "the partly paired t-test",
     "u": "the Mann–Whitney u-test",
     "signed-rank": "Wilcoxon's signed-rank test",
 }
@@ -25,6 +29,41 @@ CORRECTIONS = {
     "bh": "the Benjamini–Hochberg correction",
     "none": "no correction",
 }
+
+
+def own_parameters(models: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Of each model, the parameters that are not the same in all."""
+    tables = [model.get("parameters") or {} for model in models]
+    return [
+        {name: value for name, value in own.items() if any(t.get(name) != value for t in tables)}
+        for own in tables
+    ]
+
+
+def baseline_name(comparison: Comparison) -> str:
+    chosen, name = point(comparison.settings["baseline_point"]), comparison.baseline["name"]
+    return str(name) if not chosen else chosen if _within(comparison) else f"{name} at {chosen}"
+
+
+def _within(comparison: Comparison) -> bool:
+    """Whether a sweep is compared with a point of its own."""
+    return comparison.others == [comparison.baseline]
+
+
+def heading(comparison: Comparison) -> tuple[str, str]:
+    """A title, and a line on what was compared."""
+    baseline, sides = baseline_name(comparison), [comparison.baseline, *comparison.others]
+    others = listing([other["name"] for other in comparison.others], 4)
+    title = f"Comparison of {'the sweep ' * _within(comparison)}{others} with {baseline}"
+    models = [side["model"] for side in sides]
+    settings = [
+        f"{side['name']} has {point(own)}"
+        for side, own in zip(sides, own_parameters(models), strict=True)
+        if own and point(own) != side["name"]
+    ]
+    labels = listing(list(dict.fromkeys(str(model.get("label", "")) for model in models)))
+    facts = [labels, listing(settings), f"differences are the other minus {baseline}"]
+    return title, "; ".join(filter(None, facts))
 
 
 def tests_used(comparison: Comparison) -> str:
@@ -37,9 +76,12 @@ def outcome(comparison: Comparison) -> str:
     tested = sum(row.p is not None for row in comparison.comparisons)
     rejected = sum(row.reject for row in comparison.comparisons)
     correction = f" and {CORRECTIONS[comparison.settings['correction']]}" * (tested > 1)
+    paired = any(row.test not in (None, "welch", "u") for row in comparison.comparisons)
     return (
         f"{rejected:,} of {count(tested, 'comparison')} show{'s' * (rejected == 1)} a difference, "
         f"by {tests_used(comparison)} at level {comparison.settings['alpha']:g}{correction}."
+        + " Runs that share a seed are not independent, so they were paired."
+        * paired
     )
 
 
@@ -83,7 +125,6 @@ def _power(rows: list[Difference], lead: str) -> str:
     if not powers or not sizes:
         return ""
     corrected, alone = (at_least(min(p or 0 for p in each)) for each in zip(*powers, strict=True))
-    found = f"{lead}a difference of {number(max(sizes), 3)} would have been found with power "
-    if corrected == alone:
-        return f"{found}{alone} or more"
-    return f"{found}{corrected} or more ({alone} without the correction)"
+    size = " to ".join(dict.fromkeys((number(min(sizes), 3), number(max(sizes), 3))))
+    found = f"{lead}a difference of {size} would have been found with power {alone} or more"
+    return found if corrected == alone else f"{found} ({corrected} after the correction)"

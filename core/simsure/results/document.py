@@ -23,7 +23,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("property", "other"), (str,)),
     **dict.fromkeys(("converged", "reject"), (bool,)),
     **dict.fromkeys(("parameters", "model", "settings", "versions", "baseline"), (dict,)),
-    **dict.fromkeys(("estimates", "comparisons", "others", "notes", "regimes"), (list,)),
+    **dict.fromkeys(("estimates", "comparisons", "others", "notes", "errors", "regimes"), (list,)),
 }
 
 
@@ -115,4 +115,6 @@ def _keys(kind: type, table: Any) -> dict[str, Any]:
     for name, value in keys.items():
         if not isinstance(value, _TYPES.get(name, object)):
             raise ValueError(f'its "{name}" cannot be {_dumps(value)[:40]}')
-    return keys | {name: tuple(keys[name]) for name in ("notes", "ends", "means") if name in keys}
+    return keys | {
+        name: tuple(keys[name]) for name in ("notes", "errors", "ends", "means") if name in keys
+    }

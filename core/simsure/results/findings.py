@@ -117,23 +117,15 @@ def _across_points(estimates: list[Estimate], result: Result) -> str:
 
 
 def _verdicts(estimates: Sequence[Estimate]) -> list[str]:
-    """The troubling verdicts one by one, then the others together."""
-    groups = grouped(estimates, lambda estimate: estimate.verdict)
-    sentences = [_non_ergodic(estimate) for estimate in groups.get("non-ergodic", ())]
-    for verdict, words in (
-        ("non-stationary", "non-stationary. No steady state was reached within the budget."),
-        (None, "no verdict, because the analysis ended early."),
-        ("ergodic", "no evidence against ergodicity. One long run and many runs agree."),
-    ):
-        if verdict in groups:
-            sentences.append(f"{listing([name(e) for e in groups[verdict]])}: {words}")
-    return sentences
+    """The troubling verdicts first. A diagnosis gives its reason as its first note."""
+    groups = grouped(sorted(estimates, key=lambda e: e.verdict == "ergodic"), _verdict)
+    return [f"{listing([name(e) for e in group])}: {words}" for words, group in groups.items()]
 
 
-def _non_ergodic(estimate: Estimate) -> str:
+def _verdict(estimate: Estimate) -> str:
+    reason = "".join(estimate.notes[:1])
+    if estimate.verdict == "ergodic":
+        return reason[:1].lower() + reason[1:] or "no evidence against ergodicity."
     levels = [f"{regime.mean:.3g} in {regime.share:.0%}" for regime in estimate.regimes]
-    if len(levels) > 1:
-        cause = f"It settles at {listing(levels)} of the runs"
-    else:
-        cause = "Where it settles depends on the run"
-    return f"{name(estimate)}: non-ergodic. {cause}, so no single steady-state mean describes it."
+    settles = f" It settles at {listing(levels)} of the runs." if levels else ""
+    return f"{estimate.verdict or 'undecided'}.{settles} {reason}".rstrip()

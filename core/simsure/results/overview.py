@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from simsure.results.cautions import cautions
 from simsure.results.comparison import Comparison
-from simsure.results.differences import differences, outcome
+from simsure.results.differences import differences, heading, outcome
 from simsure.results.findings import findings, precision
 from simsure.results.result import Result
 from simsure.results.tables import Table, table
-from simsure.results.wording import count, duration, listing, point, printable, shorten
+from simsure.results.wording import count, duration, point, printable, shorten
 
 _TITLES = {
     "transient": "Transient analysis",
@@ -38,9 +38,7 @@ def overview(result: Result | Comparison, *, full: bool = False) -> Overview:
     """For one screen, or in full for the report."""
     rows, sentences = (2500, 20) if full else (30, 8)
     if isinstance(result, Comparison):
-        others = listing([other["name"] for other in result.others], 4)
-        title = f"Comparison of {others} with {result.baseline['name']}"
-        effort = f"Each difference is the other mean minus that of {result.baseline['name']}."
+        title, effort = heading(result)
         status, found = outcome(result), differences(result)
         rows = rows if full else 15
     else:
@@ -62,10 +60,11 @@ def _first(sentences: list[str], most: int, noun: str) -> list[str]:
 
 
 def _effort(result: Result) -> str:
+    work = f"{count(result.runs, 'run')} and {count(result.steps, 'step')}"
     facts = [
         point(result.model.get("parameters") or {}),
         _METHODS.get(str(result.settings.get("method"))) if result.analysis == "steady" else "",
-        f"{count(result.runs, 'run')} and {count(result.steps, 'step')} in {duration(result.seconds)}",
+        f"{work} in {duration(result.seconds)}",
         f"seed {result.settings['seed']}" if "seed" in result.settings else "",
         "classic rules" if result.settings.get("rules") == "classic" else "",
     ]
@@ -77,24 +76,19 @@ def as_text(brief: Overview) -> str:
     width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), 100)
 
     def wrap(text: str, mark: str = "") -> str:
-        lines = [printable(line) for line in text.split("\n")]
-        indents = [mark, *[" " * len(mark)] * (len(lines) - 1)]
-        return "\n".join(
-            textwrap.fill(
-                line,
-                width,
-                initial_indent=indent,
-                subsequent_indent=" " * len(mark),
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-            for line, indent in zip(lines, indents, strict=True)
+        return textwrap.fill(
+            printable(text),
+            width,
+            initial_indent=mark,
+            subsequent_indent=" " * len(mark),
+            break_long_words=False,
+            break_on_hyphens=False,
         )
 
     blocks = [
         [printable(brief.title), wrap(brief.effort)],
         [*_aligned(brief.table), wrap(brief.table.caption)],
-        [wrap(brief.status), *(wrap(printable(text), "- ") for text in brief.findings)],
+        [wrap(brief.status), *(wrap(text, "- ") for text in brief.findings)],
         ["Notes" * bool(brief.cautions), *(wrap(text, "! ") for text in brief.cautions)],
     ]
     return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))

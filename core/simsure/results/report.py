@@ -1,18 +1,68 @@
-"""report.html."""
+"""report.html, and its figures as files."""
 
+import base64
+import contextlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from simsure.results.comparison import Comparison
 from simsure.results.files import replace_files
+from simsure.results.methods import methods
 from simsure.results.overview import overview
 from simsure.results.page import render
+from simsure.results.plots import canvas, choice
 from simsure.results.result import Result
+from simsure.results.wording import shorten
+from simsure_bridges.parameters import plain_text
+
+_KINDS = ("png", "pdf")
 
 
 def write_report(result: Result | Comparison, folder: Path) -> Path:
-    """Write report.html, and return its path."""
-    page = render(
-        "report.html", brief=overview(result, full=True), pictures=[], methods="", record=[]
-    )
-    replace_files({folder / "report.html": page.encode()})
-    return folder / "report.html"
+    """Write report.html, which needs no other file, and figures/. Returns the report's path."""
+    contents: dict[Path, bytes] = {}
+    pictures = []
+    for plot in choice.plots(result):
+        with canvas.style():
+            figure = plot.draw()
+        files = {kind: canvas.encoded(figure, kind) for kind in _KINDS}
+        contents |= {folder / "figures" / f"{plot.name}.{kind}": files[kind] for kind in _KINDS}
+        pictures.append(vars(plot) | {"data": base64.b64encode(files["png"]).decode()})
+    report = folder / "report.html"
+    contents[report] = render(
+        "report.html",
+        brief=overview(result, full=True),
+        errors=[shorten(error, 4000) for error in getattr(result, "errors", ())],
+        pictures=pictures,
+        methods=methods(result),
+        record=_record(result),
+    ).encode()
+    replace_files(contents)
+    # Only figures of ours are stale: users keep their own in that folder too.
+    ours = {folder / "figures" / f"{name}.{kind}" for name in choice.NAMES for kind in _KINDS}
+    for stale in ours - contents.keys():
+        with contextlib.suppress(OSError):
+            stale.unlink()
+    return report
+
+
+def _record(result: Result | Comparison) -> list[tuple[str, dict[str, str]]]:
+    parts: list[tuple[str, Mapping[str, Any]]]
+    if isinstance(result, Result):
+        parts = [("Model", result.model), ("Settings", result.settings)]
+    else:
+        sides = {side["name"]: side for side in (result.baseline, *result.others)}
+        parts = [("Settings", result.settings)]
+        parts += [(name, side["model"] | side["settings"]) for name, side in sides.items()]
+    return [
+        (
+            heading,
+            {
+                k: shorten(plain_text(v), 20_000)
+                for k, v in facts.items()
+                if v not in (None, "", [], {})
+            },
+        )
+        for heading, facts in (*parts, ("Versions", result.versions))
+    ]

@@ -36,6 +36,7 @@ class Result(Displayed):
     seconds: float
     estimates: list[Estimate]
     notes: tuple[str, ...] = ()  # about the whole analysis: interrupted, resumed, a failed point
+    errors: tuple[str, ...] = ()  # the full message of each failure
     folder: Path | None = None
     _samples: SampleReader | None = field(default=None, compare=False)
 
