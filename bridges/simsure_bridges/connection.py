@@ -31,6 +31,10 @@ class TimedOut(Lost):
     """A call outlasted its deadline."""
 
 
+class Unreachable(Lost):
+    """The server itself is gone, not just its simulator."""
+
+
 class Connection:
     """One session on one server. Failed calls raise the error that the contract gives them."""
 
@@ -53,7 +57,7 @@ class Connection:
         except grpc.RpcError as error:
             raise self._explain(method, error) from None
         except ValueError:  # how gRPC says that another thread closed the channel
-            raise Lost(f"the connection to {self.address} was closed.") from None
+            raise Unreachable(f"the connection to {self.address} was closed.") from None
 
     def close(self) -> None:
         if "sessions" in self.description.capabilities:
@@ -69,7 +73,7 @@ class Connection:
         if code == _Code.DEADLINE_EXCEEDED:
             return TimedOut(f"the {server} did not answer in time.")
         if code in (_Code.UNAVAILABLE, _Code.CANCELLED):
-            return Lost(f"the {server} cannot be reached ({said}).")
+            return Unreachable(f"the {server} cannot be reached ({said}).")
         if code in (_Code.INVALID_ARGUMENT, _Code.NOT_FOUND, _Code.RESOURCE_EXHAUSTED):
             return InputError(f"The {server} refused the request: {said}")
         if code == _Code.UNAUTHENTICATED:

@@ -2,12 +2,20 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class SimsureError(Exception):
     """A failure that simsure can explain."""
 
     exit_code = 1
+    result: Any = None  # what the analysis had by then, if anything
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM ended an analysis. `result` holds what it had by then."""
+
+    result: Any = None
 
 
 class InputError(SimsureError):

@@ -27,12 +27,13 @@ class Process:
 
     def __init__(self, spec: ModelSpec, log: Path | None = None, **order: Any) -> None:
         # A socket's path must be short, and is a URL.
-        plain = re.fullmatch(r"[\w./-]{1,60}", tempfile.gettempdir(), re.ASCII) or os.name == "nt"
+        plain = re.fullmatch(r"[\w./-]{1,50}", tempfile.gettempdir(), re.ASCII) or os.name == "nt"
         self._folder = tempfile.mkdtemp(prefix="simsure-", dir=None if plain else "/tmp")
         self._log = log or Path(self._folder, "log")
-        environment = dict(os.environ)
-        if environment.keys().isdisjoint(_ONE_THREAD):
-            environment |= dict.fromkeys(_ONE_THREAD, "1")
+        # A killed R or JVM cannot clear up its temporary files, so we do.
+        environment = os.environ | {"TMPDIR": self._folder}
+        if "OMP_NUM_THREADS" not in environment:  # which the other two fall back on
+            environment = dict.fromkeys(_ONE_THREAD, "1") | environment
         with self._log.open("ab") as output:
             self._log_start = output.tell()
             self._child = subprocess.Popen(

@@ -12,6 +12,7 @@ from simsure_bridges.errors import InputError, Lost, ModelError, SimsureError
 from simsure_bridges.wire import FAILURE_KEY, PROTOCOL_VERSION, to_failure
 from simsure_proto import simulator_pb2 as pb
 
+SERVICE = pb.DESCRIPTOR.services_by_name["Simulator"]
 MOST_REQUEST_BYTES = 8 << 20
 SERVER_OPTIONS = [
     ("grpc.max_receive_message_length", MOST_REQUEST_BYTES),
@@ -24,7 +25,6 @@ Answer = Callable[[str, Any, grpc.ServicerContext], Any]
 
 def handler(answer: Answer) -> grpc.GenericRpcHandler:
     """Every call of the service, routed to `answer`, with its errors as the contract's statuses."""
-    service = pb.DESCRIPTOR.services_by_name["Simulator"]
 
     def route(method: Any) -> Any:
         def call(request: Any, context: grpc.ServicerContext) -> Any:
@@ -39,8 +39,8 @@ def handler(answer: Answer) -> grpc.GenericRpcHandler:
             getattr(pb, method.output_type.name).SerializeToString,
         )
 
-    routes = {method.name: route(method) for method in service.methods}
-    return grpc.method_handlers_generic_handler(service.full_name, routes)
+    routes = {method.name: route(method) for method in SERVICE.methods}
+    return grpc.method_handlers_generic_handler(SERVICE.full_name, routes)
 
 
 def _abort(context: grpc.ServicerContext, error: SimsureError) -> NoReturn:

@@ -1,0 +1,3 @@
+from simsure.cli import main
+
+main()

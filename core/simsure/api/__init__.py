@@ -1,0 +1,1 @@
+"""The public functions, which join the rooms: a question in, a result out."""

@@ -1,0 +1,126 @@
+"""The analyses. Each turns its arguments into a query, so there is one road to an answer."""
+
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from simsure.analysis.settings import Settings
+from simsure.api import options as checked
+from simsure.api.options import BatchOptions, Execution, Model, Observations, Options, SteadyOptions
+from simsure.api.request import Request
+from simsure.api.session import begin
+from simsure.query.writing import steady_query, transient_query
+from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.resolve import example_path, resolve
+from simsure_bridges.text import read_text
+
+if TYPE_CHECKING:
+    from simsure.results.result import Result
+
+_ANALYSES = {"transient": "transient", "warmup": "warmup"}  # the other commands are "steady"
+
+
+def transient(
+    model: Model, observations: Observations, steps: int | Iterable[int], **options: Unpack[Options]
+) -> "Result":
+    """The expected value of each observation at each of the steps (autoIR)."""
+    names = checked.observation_names(observations)
+    query = transient_query(names, checked.step_numbers(steps))
+    given = checked.given(options, Options.__annotations__)
+    return _analyse(model, given, "transient", "transient", query, observations=names)
+
+
+def warmup(model: Model, observations: Observations, **options: Unpack[BatchOptions]) -> "Result":
+    """The step by which each observation has forgotten its start (autoWarmup)."""
+    given = checked.given(options, BatchOptions.__annotations__)
+    return _steady(model, given, "warmup", "warmup", observations)
+
+
+def steady_state(
+    model: Model, observations: Observations, method: str = "bm", **options: Unpack[SteadyOptions]
+) -> "Result":
+    """Long-run means, by batch means of one run ("bm") or by replication and deletion ("rd").
+
+    With `warmup` (and `horizon`), these are the paper's manualBM and manualRD.
+    """
+    if method not in ("bm", "rd"):
+        raise InputError(f"--method cannot be {method!r}. {suggest(str(method), ['bm', 'rd'])}")
+    given = checked.given(options, SteadyOptions.__annotations__)
+    command = ("manual" if "warmup" in given else "auto") + method.upper()
+    return _steady(model, given, "steady", command, observations)
+
+
+def ergodicity(
+    model: Model, observations: Observations, **options: Unpack[SteadyOptions]
+) -> "Result":
+    """Whether one long run and many short ones agree on each observation's long-run mean."""
+    given = checked.given(options, SteadyOptions.__annotations__)
+    return _steady(model, given, "ergodicity", "autoBM", observations)
+
+
+def run(
+    model: Model,
+    query: str | os.PathLike[str],
+    only: str | None = None,
+    **options: Unpack[SteadyOptions],
+) -> "Result":
+    """The analysis that a MultiQuaTEx query asks for. `query` is a file, or the text itself.
+
+    If it has commands of several kinds, `only` names the one to run.
+    """
+    from simsure.query.plan import make_plan
+
+    given = checked.given(options, SteadyOptions.__annotations__)
+    path = _query_file(query)
+    text = str(query) if path is None else read_text(path, "query file")
+    command = make_plan(text, only, "query" if path is None else str(query)).command
+    if command.startswith("manual") and "warmup" not in given:
+        raise InputError(f"{command} takes its warm-up from --warmup. Add it.")
+    if not command.startswith("manual") and "warmup" in given:
+        raise InputError(f"--warmup is for manualBM and manualRD, but the query runs {command}.")
+    analysis = _ANALYSES.get(command, "steady")
+    return _analyse(model, given, analysis, command, text, query_file=str(path or ""))
+
+
+def _query_file(query: str | os.PathLike[str]) -> Path | None:
+    if isinstance(query, str) and query.startswith("example:"):
+        return example_path(query.removeprefix("example:"))
+    if isinstance(query, str) and "E[" in "".join(query.split()) and not os.path.exists(query):
+        return None
+    return checked.as_path(query).absolute()
+
+
+def _steady(
+    model: Model, given: dict[str, Any], analysis: str, command: str, observations: Observations
+) -> "Result":
+    names = checked.observation_names(observations)
+    query = steady_query(names, command)
+    return _analyse(model, given, analysis, command, query, observations=names)
+
+
+def _analyse(
+    model: Model, given: dict[str, Any], analysis: str, command: str, query: str, **origin: Any
+) -> "Result":
+    execution = Execution(**_part(given, Execution))
+    spec = resolve(model, parameters=given.get("parameters"), classpath=given.get("classpath"))
+    request = Request(
+        analysis,
+        command,
+        query,
+        spec,
+        Settings(**_part(given, Settings)),
+        delta=checked.delta_texts(given.get("delta", 0.1)),
+        seed=checked.whole(given.get("seed", secrets.randbelow(10**9)), "--seed", 0, 2**64 - 1),
+        vary=checked.sweep(given.get("vary", {}), given.get("parameters", ())),
+        timeout=execution.timeout,
+        overrides=list(given.get("parameters", ())),
+        **origin,
+    )
+    return begin(request, execution, given.get("out", False), bool(given.get("overwrite")))
+
+
+def _part(given: Mapping[str, Any], owner: Any) -> dict[str, Any]:
+    return {field.name: given[field.name] for field in fields(owner) if field.name in given}

@@ -1,0 +1,48 @@
+"""The demonstration: three questions that modellers ask, answered on the shipped examples."""
+
+from collections.abc import Callable
+from typing import Any
+
+from simsure.api import options as checked
+from simsure.api.analyses import ergodicity, steady_state, transient
+from simsure.api.comparison import compare
+from simsure.api.options import Folder
+from simsure.results import folder as folders
+from simsure.results.comparison import Comparison
+from simsure.results.result import Result
+
+Answer = Result | Comparison
+
+
+def demo(
+    out: Folder | bool | None = None,
+    *,
+    seed: int = 1,
+    workers: int | None = None,
+    report: bool = True,
+    answered: Callable[[Answer], None] | None = None,
+) -> dict[str, Answer]:
+    """A policy comparison, a steady state and an ergodicity warning, each by name.
+
+    With `out`, each gets a folder of that name there. `answered` is told of each as it ends.
+    """
+    folder = folders.claim(None if out is True else checked.as_path(out), "demo") if out else None
+    shared: dict[str, Any] = {"seed": seed, "workers": workers}
+    answers: dict[str, Answer] = {}
+
+    def ask(name: str, function: Callable[..., Answer], *question: Any, **options: Any) -> None:
+        answers[name] = function(*question, out=folder and folder / name, report=report, **options)
+        if answered is not None:
+            answered(answers[name])
+
+    stakes = {"c": [0.01, 0.02]}
+    question = "example:market", ["price", "0"], range(1, 401)
+    ask("transient", transient, *question, vary=stakes, delta=0.005, **shared)
+    ask("policy", compare, answers["transient"], baseline_point={"c": 0.01})
+    scenario = {"scenario": "ergodic"}
+    ask("steady", steady_state, "example:crra", "price", parameters=scenario, delta=0.02, **shared)
+    scenario = {"scenario": "iid"}
+    ask(
+        "ergodicity", ergodicity, "example:crra", "price", parameters=scenario, delta=0.05, **shared
+    )
+    return answers

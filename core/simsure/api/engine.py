@@ -1,0 +1,76 @@
+"""Choosing where the runs happen, and making a pool of it."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from simsure.api.options import Execution
+from simsure.runtime.machine import default_workers
+from simsure.runtime.slots import InlineSlot, Slot, WorkerSlot
+from simsure_bridges import registry
+from simsure_bridges.errors import InputError
+from simsure_bridges.spec import ModelSpec
+
+if TYPE_CHECKING:
+    from simsure.runtime.pool import Pool
+    from simsure_proto.simulator_pb2 import Job
+
+_SERVERS = ("grpc", "grpcs")
+
+
+class Engine(contextlib.ExitStack):
+    """Local workers start here and now, and load while this process does its own imports."""
+
+    def __init__(
+        self, spec: ModelSpec, execution: Execution, logs: Path | None, useful: int | None = None
+    ) -> None:
+        """`useful` is the most slots that the work can keep busy."""
+        super().__init__()
+        self._spec, self._execution = spec, execution
+        self.slots: list[Slot] = []
+        if execution.workers == 0 and spec.kind != "python":
+            raise InputError("--workers 0 runs only a Python model in this process. Use 1 or more.")
+        if execution.dask is not None and spec.kind not in _SERVERS:
+            return
+        if spec.kind in _SERVERS:
+            from simsure.runtime.remote import server_slots
+
+            self.slots = server_slots(spec, execution.workers)
+            for slot in self.slots:
+                self.callback(slot.close)
+            return
+        registry.prepare(spec)
+        count = execution.workers
+        if count is None:
+            count = default_workers(registry.worker_memory(spec))
+        if logs is not None:
+            logs.mkdir(exist_ok=True)
+        for number in range(1, min(count, useful or count) + 1):
+            try:
+                self.slots.append(WorkerSlot(spec, logs and logs / f"worker-{number}.log"))
+            except OSError as error:
+                self.close()
+                raise InputError(
+                    f"Worker {number} cannot start: {error.strerror}. Try fewer --workers."
+                ) from None
+            self.callback(self.slots[-1].close)
+
+    def pool(self, warm_up: Job, notice: Callable[[str], None]) -> Pool:
+        """The pool, which builds the model for the job `warm_up` on each slot as it comes."""
+        from simsure.runtime.pool import Pool
+
+        pool = Pool(self._execution.timeout, notice)
+        self.callback(pool.close)
+        for slot in self.slots:
+            pool.add(slot, warm_up)
+        if self._execution.workers == 0:
+            pool.inline = InlineSlot(self._spec)
+        elif not self.slots:
+            from simsure.runtime.cluster import Cluster
+
+            dask, most = self._execution.dask, self._execution.workers
+            self.callback(Cluster(dask, self._spec, pool, warm_up, most).close)
+        return pool

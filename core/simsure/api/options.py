@@ -1,0 +1,178 @@
+"""The keywords that every analysis takes, and their checks."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import numbers
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from simsure.analysis.settings import Delta
+from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.model_values import plain_parameters
+from simsure_bridges.parameters import Parameters, exact_text
+
+if TYPE_CHECKING:
+    from simsure.api.status import Status
+
+MOST_WORKERS = 1024
+MOST_POINTS = 10_000
+MOST_STEPS_LISTED = 100_000
+
+Model = str | os.PathLike[str] | type
+Folder = str | os.PathLike[str]
+Observations = str | int | Iterable[str | int]
+
+
+class Running(TypedDict, total=False):
+    """Where and how an analysis runs. None of these changes an estimate."""
+
+    workers: int | None
+    timeout: float | None
+    dask: Any
+    report: bool
+    progress: Callable[[Status], None] | None
+
+
+class Budget(Running, total=False):
+    """What `resume` may change."""
+
+    delta: float | str | Iterable[float | str] | None
+    runs: int | None
+    max_runs: int | None
+    max_steps: int | None
+
+
+class Options(Budget, total=False):
+    alpha: float
+    block: int
+    seed: int | None
+    rules: str
+    parameters: Mapping[str, Any] | None
+    vary: Mapping[str, Iterable[Any]] | None
+    classpath: Folder | Iterable[Folder] | None
+    out: Folder | bool | None
+    overwrite: bool
+
+
+class BatchOptions(Options, total=False):
+    batches: int
+    discard: int
+    batch_size: int
+    min_variance: float
+    normality: str
+    normality_level: float
+    max_correlation: float | None
+
+
+class SteadyOptions(BatchOptions, total=False):
+    multiplier: float
+    warmup: int | None
+    horizon: int | None
+
+
+@dataclass(frozen=True)
+class Execution:
+    """The `Running` options, checked."""
+
+    workers: int | None = None
+    timeout: float | None = None
+    dask: Any = None
+    report: bool = True
+    progress: Callable[[Status], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            object.__setattr__(self, "workers", whole(self.workers, "--workers", 0, MOST_WORKERS))
+        timeout = self.timeout
+        if timeout is not None and not (isinstance(timeout, numbers.Real) and 0 < timeout < 1e9):
+            raise InputError(f"--timeout must be a number of seconds above 0, not {timeout!r}.")
+        if self.workers == 0 and (self.timeout or self.dask is not None):
+            raise InputError(
+                "--workers 0 runs the model in this process: drop --timeout and --dask."
+            )
+        if self.progress is not None and not callable(self.progress):
+            raise InputError("progress must be a function that takes a status, such as print.")
+
+
+def given(options: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """The options that were set. None asks for the default."""
+    for name in options:
+        if name not in known:
+            raise InputError(f"This analysis has no option {name}. {suggest(name, known)}")
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def whole(value: Any, flag: str, least: int, most: int) -> int:
+    exact = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    if not exact or isinstance(value, bool) or not least <= value <= most:
+        raise InputError(f"{flag} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
+
+
+def several(value: Any) -> list[Any]:
+    """One value or many, as a list."""
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def observation_names(observations: Observations) -> list[str]:
+    names = several(observations)
+    for name in names:
+        if not isinstance(name, str | numbers.Integral) or name == "":
+            raise InputError(f'An observation is a name such as "price", not {name!r}.')
+    if not names:
+        raise InputError("Name at least one observation, with --obs.")
+    if len(set(map(str, names))) < len(names):
+        raise InputError("An observation is named twice. Give each --obs once.")
+    return list(map(str, names))
+
+
+def step_numbers(steps: int | Iterable[int]) -> list[int]:
+    """In rising order, each once."""
+    many = isinstance(steps, Iterable) and not isinstance(steps, str)
+    listed = list(itertools.islice(steps, MOST_STEPS_LISTED + 1)) if many else [steps]  # type: ignore[arg-type]
+    if not 0 < len(listed) <= MOST_STEPS_LISTED:
+        raise InputError(
+            f"--steps must name from 1 to {MOST_STEPS_LISTED:,} steps. "
+            "Thin a long range, as in 0:1000000:100."
+        )
+    return sorted({whole(step, "Each of --steps", 0, 2**53) for step in listed})
+
+
+def delta_texts(delta: Any) -> list[str]:
+    if isinstance(delta, Mapping):
+        raise InputError("Give delta as a list, in the order of the observations.")
+    return [str(Delta.parse(one)) for one in several(delta)]
+
+
+def sweep(vary: Mapping[str, Iterable[Any]], fixed: Collection[str]) -> dict[str, list[Any]]:
+    if not isinstance(vary, Mapping):
+        raise InputError('vary maps names to values, as in vary={"c": [0.01, 0.02]}.')
+    grid = {}
+    for name, values in vary.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"--vary {name} needs a list of values, not {values!r}.")
+        listed = itertools.islice(values, MOST_POINTS + 1)
+        grid[name] = [plain_parameters({name: value})[name] for value in listed]
+        if not grid[name] or len(set(map(exact_text, grid[name]))) < len(grid[name]):
+            raise InputError(f"--vary {name} needs at least one value, and each value once.")
+        if name in fixed:
+            raise InputError(f"{name} is both set and varied. Keep either --set or --vary.")
+    if math.prod(map(len, grid.values())) > MOST_POINTS:
+        raise InputError(f"--vary makes more than {MOST_POINTS:,} points. Use a coarser grid.")
+    return grid
+
+
+def points(vary: Mapping[str, list[Any]]) -> list[Parameters]:
+    """The grid, with the last name changing fastest. Without a sweep, one empty point."""
+    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
+
+
+def as_path(folder: Folder) -> Path:
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise InputError(f"A folder is named by a path, not by {folder!r}.")
+    return Path(folder).expanduser()

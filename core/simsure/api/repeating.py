@@ -1,0 +1,35 @@
+"""The command that repeats a failed run."""
+
+import os
+import shlex
+
+from simsure.api.source import PoolSource
+from simsure_bridges.errors import ModelError
+from simsure_bridges.parameters import exact_text
+
+_MOST_STEPS_SHOWN = 1000
+
+
+def repeat_command(source: PoolSource, error: ModelError) -> str:
+    request, last = source.request, source.last_step
+    spec, parameters = request.spec, request.spec.parameters | source.parameters
+    blamed = [] if error.observation is None else [error.observation]
+    names = blamed or list(source.plan.observations or ()) or ["steps"]
+    first = last = last if error.step is None else error.step
+    if error.step is None and last > 0:  # a crash does not say when
+        first = max(1, last - _MOST_STEPS_SHOWN + 1)
+    if spec.kind == "python" and spec.pickled:
+        steps = first if first == last else range(first, last + 1)
+        more = f", parameters={parameters!r}" if parameters else ""
+        return f"simsure.trace({spec.name}, {names!r}, {steps!r}, run_seed={error.seed}{more})"
+    words = ["simsure", "trace", spec.label or spec.target]
+    words += [word for name in names for word in ("--obs", name)]
+    words += ["--steps", f"{first}:{last}" if first < last else str(last)]
+    words += ["--run-seed", str(error.seed)]
+    for name, value in parameters.items():
+        words += ["--set", f"{name}={exact_text(value)}"]
+    if spec.classpath and not spec.label.lower().endswith(".toml"):
+        words += ["--classpath", os.pathsep.join(spec.classpath)]
+    if request.timeout:
+        words += ["--timeout", f"{request.timeout:g}"]
+    return shlex.join(words)

@@ -1,0 +1,94 @@
+"""How an analysis is getting on, for whoever shows it."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from simsure.analysis.source import Progress
+
+TICK_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Status:
+    """What the `progress` function is given, a few times a second."""
+
+    phase: str  # "starting", "runs", "warm-up" or "batch means"
+    runs: int
+    steps: int
+    open: int  # properties not yet settled, over all sweep points
+    total: int
+    widest: float | None  # the widest open interval, as a multiple of its δ
+    seconds_left: float | None  # an estimate, for this phase
+    notes: tuple[str, ...]  # events so far, such as a replaced worker
+    folder: Path | None
+
+
+class Board:
+    """Collects what the sweep points and the pool report, from their many threads."""
+
+    def __init__(self, points: int, properties: int, folder: Path | None) -> None:
+        self._points, self._properties, self._folder = points, properties, folder
+        self._lock = threading.Lock()
+        self._progress: dict[int, Progress] = {}
+        self._notes: dict[str, int] = {}
+        self._since = time.monotonic()
+        self.runs = self.steps = 0
+
+    def count(self, runs: int, steps: int) -> None:
+        with self._lock:
+            self.runs += runs
+            self.steps += steps
+
+    def notice(self, note: str) -> None:
+        with self._lock:
+            self._notes[note] = self._notes.get(note, 0) + 1
+
+    def notes(self) -> list[str]:
+        with self._lock:
+            return [f"{note} ({n} times)" if n > 1 else note for note, n in self._notes.items()]
+
+    def report(self, point: int, progress: Progress) -> None:
+        with self._lock:
+            before = self._progress.pop(point, None)
+            if self._points == 1 and before and before.phase == "warm-up" != progress.phase:
+                self._since = time.monotonic()
+            self._progress[point] = progress
+
+    def status(self, finished_runs: int) -> Status:
+        with self._lock:
+            reports, notes = list(self._progress.values()), tuple(self._notes)
+        active = [report for report in reports if report.open]
+        done = sum(report.done or 0 if report.open else 1 for report in reports) / self._points
+        return Status(
+            phase=active[-1].phase if active else "runs" if finished_runs else "starting",
+            runs=max(self.runs, finished_runs),
+            steps=self.steps,
+            open=(self._points - len(reports)) * self._properties + sum(r.open for r in active),
+            total=self._points * self._properties,
+            widest=max((r.widest for r in active if r.widest is not None), default=None),
+            seconds_left=(time.monotonic() - self._since) * (1 - done) / done if done else None,
+            notes=notes,
+            folder=self._folder,
+        )
+
+
+@contextlib.contextmanager
+def ticking(show: Callable[[Status], None] | None, status: Callable[[], Status]) -> Iterator[None]:
+    """Call `show` from a thread of its own while the block runs."""
+    over = threading.Event()
+
+    def tick() -> None:
+        while show is not None and not over.wait(TICK_SECONDS):
+            show(status())
+
+    thread = threading.Thread(target=tick, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()

@@ -1,0 +1,191 @@
+"""The stopping rule at every sweep point, all on one pool, and the result that they add up to."""
+
+import contextlib
+import platform
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, replace
+from importlib import import_module
+from typing import Any
+
+import simsure
+from simsure.analysis.settings import Delta, Target
+from simsure.analysis.source import Progress
+from simsure.api import options as checked
+from simsure.api.engine import Engine
+from simsure.api.repeating import repeat_command
+from simsure.api.request import Request
+from simsure.api.samples import journal_reader
+from simsure.api.source import PoolSource, job_for
+from simsure.api.status import Board, Status, ticking
+from simsure.query.plan import Plan, make_plan
+from simsure.results.estimate import Estimate
+from simsure.results.journal import Journal
+from simsure.results.result import Result
+from simsure.runtime.pool import Pool
+from simsure_bridges.errors import InputError, Interrupted, ModelError, SimsureError
+from simsure_bridges.parameters import exact_text
+
+MOST_ESTIMATES = 1_000_000
+_POINTS_ON_A_CLUSTER = 256  # under way at once
+
+# Imported late: they need SciPy, and meanwhile the workers build the model.
+_RULES = {
+    "transient": ("transient", "auto_ir"),
+    "warmup": ("warmup", "auto_warmup"),
+    "bm": ("batch_means", "auto_bm"),
+    "rd": ("replication", "auto_rd"),
+    "ergodicity": ("ergodicity", "diagnose"),
+}
+
+
+class Sweep:
+    """An analysis without --vary is a sweep of one point."""
+
+    def __init__(
+        self,
+        request: Request,
+        engine: Engine,
+        journal: Journal,
+        progress: Callable[[Status], None] | None,
+    ) -> None:
+        self._request, self._journal, self._progress = request, journal, progress
+        self._plan = plan = make_plan(request.query, request.command)
+        self._targets = _targets(request, plan)
+        points = checked.points(request.vary)
+        if len(points) * len(plan.properties) > MOST_ESTIMATES:
+            raise InputError(
+                f"{len(points):,} sweep points of {len(plan.properties):,} properties are more "
+                f"than {MOST_ESTIMATES:,} estimates. Ask for fewer steps or a coarser grid."
+            )
+        self._board = board = Board(len(points), len(plan.properties), journal.folder)
+        self._pool = pool = engine.pool(job_for(request, points[0]), board.notice)
+        journal.on_error = lambda: pool.halt("the journal could not be written")
+        self._sources = [
+            PoolSource(request, plan, pool, journal, board, number, point)
+            for number, point in enumerate(points)
+        ]
+        self._estimates: list[Estimate] = []
+        self._workers = 0
+
+    def run(self) -> None:
+        pool = self._pool
+        with _halting_on_signals(pool), ticking(self._progress, self._status):
+            module, function = _RULES[self._request.method or self._request.analysis]
+            self._rule = getattr(import_module(f"simsure.analysis.{module}"), function)
+            if self._journal.error is not None:
+                self._journal.on_error()
+            if pool.inline is not None:
+                found = [self._at(source) for source in self._sources]
+            else:
+                at_once = _POINTS_ON_A_CLUSTER if pool.elastic else 2 * len(pool.slots) + 2
+                with ThreadPoolExecutor(at_once) as threads:
+                    found = list(threads.map(self._at, self._sources))
+        self._estimates = [estimate for point in found for estimate in point]
+        self._workers = len(pool.slots)
+        self._halted, self._fault = pool.halted, pool.error
+
+    def error(self) -> SimsureError | Interrupted | None:
+        """What to raise. Failed points among good ones are only listed in the result."""
+        if self._fault is not None and not isinstance(self._fault, SimsureError):
+            raise self._fault
+        if self._halted == "interrupted":
+            return Interrupted()
+        errors = [source.error for source in self._sources]
+        return self._fault or (errors[0] if all(errors) else None)
+
+    def result(self, seconds: float, notes: Sequence[str]) -> Result:
+        request, spec = self._request, self._request.spec
+        stopped = [f"The analysis stopped early: {self._halted}."] if self._halted else []
+        model = {name: value for name, value in asdict(spec).items() if name in _MODEL_KEYS}
+        result = Result(
+            analysis=request.analysis,
+            model=model | {"files": request.fingerprints},
+            settings={
+                **asdict(request.settings),
+                **{name: getattr(request, name) for name in _REQUEST_KEYS},
+                "workers": self._workers,
+                "variable": "step" if request.observations else self._plan.variable,
+            },
+            versions=_versions(),
+            runs=self._board.runs,
+            steps=self._board.steps,
+            seconds=round(seconds, 3),
+            estimates=self._estimates,
+            notes=(*notes, *self._board.notes(), *stopped),
+            errors=tuple(_failure(source) for source in self._sources if source.error),
+            folder=self._journal.folder,
+        )
+        return replace(result, _samples=journal_reader(self._journal, result))
+
+    def _at(self, source: PoolSource) -> list[Estimate]:
+        try:
+            estimates: list[Estimate] = self._rule(source, self._targets, self._request.settings)
+        except BaseException as error:
+            self._pool.halt("it failed", error)  # or the other points would go on for days
+            raise
+        source.report(Progress("runs", 0, len(self._targets)))
+        if isinstance(source.error, ModelError) and source.error.seed is not None:
+            source.error.repeat = repeat_command(source, source.error)
+        if not source.parameters:
+            return estimates
+        return [_at_point(estimate, source.parameters) for estimate in estimates]
+
+    def _status(self) -> Status:
+        return self._board.status(self._pool.runs)
+
+
+_MODEL_KEYS = ("label", "kind", "target", "name", "parameters", "aliases")
+_REQUEST_KEYS = ("delta", "seed", "vary", "method", "timeout", "query")
+
+
+def _targets(request: Request, plan: Plan) -> list[Target]:
+    deltas = [Delta.parse(text) for text in request.delta]
+    if len(deltas) not in (1, plan.expressions):
+        each = "observation" if request.observations else "E[…]"
+        raise InputError(
+            f"There are {len(deltas)} values of --delta, but the number of {each}s is "
+            f"{plan.expressions}. Give one --delta for all, or one for each."
+        )
+    names = request.observations
+    return [
+        Target(names[p.expression] if names else p.label, p.at, deltas[p.expression % len(deltas)])
+        for p in plan.properties
+    ]
+
+
+def _at_point(estimate: Estimate, point: dict[str, Any]) -> Estimate:
+    bm, rd = (part and _at_point(part, point) for part in (estimate.bm, estimate.rd))
+    return replace(estimate, parameters=point, bm=bm, rd=rd)
+
+
+def _failure(source: PoolSource) -> str:
+    point = ", ".join(f"{name}={exact_text(value)}" for name, value in source.parameters.items())
+    return f"At {point}: {source.error}" if point else str(source.error)
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: sys.modules[name].__version__ for name in ("numpy", "scipy")}
+    return {"simsure": simsure.__version__, "python": platform.python_version(), **libraries}
+
+
+@contextlib.contextmanager
+def _halting_on_signals(pool: Pool) -> Iterator[None]:
+    """Ctrl-C and SIGTERM halt the pool, so that every rule returns what it has."""
+
+    def halt(*_: object) -> None:
+        pool.halt("interrupted")
+        if pool.working_inline:
+            raise KeyboardInterrupt
+
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        before = {number: signal.signal(number, halt) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,0 +1,94 @@
+"""Running an analysis for a command: its progress, its summary and its exit code."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from simsure.cli.messages import say
+from simsure.cli.progress import showing_progress
+from simsure_bridges.errors import Interrupted, Lost, ModelError, SimsureError
+
+if TYPE_CHECKING:
+    from simsure import Result
+
+MODEL_FAILED, OUT_OF_BUDGET = 1, 3
+_MOST_ERRORS_SHOWN = 3
+
+
+def analyse(function: Callable[..., Result], *arguments: Any, json: bool, **options: Any) -> None:
+    try:
+        with showing_progress() as progress, _stdout_kept_clean(options.get("workers") == 0):
+            result = function(*arguments, progress=progress, **options)
+    except (SimsureError, Interrupted) as error:
+        if error.result is not None:
+            _show_partial(error.result, error, json)
+        raise
+    _show(result, json)
+    for message in result.errors[:_MOST_ERRORS_SHOWN]:
+        say(f"Error: {message}")
+    if len(result.errors) > _MOST_ERRORS_SHOWN:
+        say(f"{len(result.errors)} points failed in all; result.json lists them.")
+    if code := exit_code(result):
+        if code == OUT_OF_BUDGET:
+            say(f"To go on with a larger budget or another --delta: {_resume(result)} …")
+        sys.exit(code)
+
+
+def exit_code(result: Result) -> int:
+    if result.errors:
+        return MODEL_FAILED
+    asked = result.settings["runs"]
+    # With --runs N no width was promised, so N runs are a finished analysis.
+    short = (
+        not e.converged and not (e.method in ("ir", "rd") and e.n == asked and e.mean is not None)
+        for e in result.estimates
+    )
+    return OUT_OF_BUDGET if any(short) else 0
+
+
+def _show(result: Result, json: bool) -> None:
+    if json:
+        from simsure.results.files import to_json
+
+        print(to_json(result), end="")
+    else:
+        from simsure.cli.summary import print_summary
+
+        print_summary(result)
+    sys.stdout.flush()
+
+
+def _show_partial(result: Result, error: BaseException, json: bool) -> None:
+    interrupted = isinstance(error, Interrupted)
+    if json or (interrupted and result.runs):
+        _show(result, json)
+    kept = f"The finished runs are kept in {result.folder}."
+    if isinstance(error, ModelError) and not isinstance(error, Lost):
+        say(f"The logs and any finished runs are in {result.folder}.")
+    else:
+        say(f"{'Interrupted. ' if interrupted else ''}{kept} Continue with: {_resume(result)}")
+
+
+def _resume(result: Result) -> str:
+    return shlex.join(["simsure", "resume", str(result.folder)])
+
+
+@contextlib.contextmanager
+def _stdout_kept_clean(model_is_here: bool) -> Iterator[None]:
+    """Even what a model's native libraries and child programs print must stay out of results."""
+    if not model_is_here:
+        yield
+        return
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,94 @@
+"""Progress on standard error: one live line on a terminal, a plain line now and then in a pipe."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from simsure.cli.messages import say
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+    from simsure.api.status import Status
+
+FIRST_LINE_SECONDS = 2.0
+LONGEST_SILENCE = 600.0
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[Callable[[Status], None]]:
+    display = _Display()
+    try:
+        yield display.show
+    finally:
+        if display.live is not None:
+            display.live.stop()
+
+
+class _Display:
+    def __init__(self) -> None:
+        self.live: Live | None = None
+        self._began = time.monotonic()
+        self._due = FIRST_LINE_SECONDS
+        self._notes = 0
+        self._named_folder = False
+
+    def show(self, status: Status) -> None:
+        elapsed = time.monotonic() - self._began
+        messages = list(status.notes[self._notes :])
+        self._notes = len(status.notes)
+        if status.folder and elapsed >= FIRST_LINE_SECONDS and not self._named_folder:
+            self._named_folder = True
+            messages.append(f"Writing to {status.folder}")
+        if messages and self.live is not None:
+            self.live.stop()
+            self.live = None
+        for message in messages:
+            say(message)
+        if sys.stderr.isatty():
+            self._redraw(line(status, elapsed))
+        elif elapsed >= self._due:
+            self._due = elapsed + min(elapsed, LONGEST_SILENCE)  # a short log, even after days
+            say(line(status, elapsed))
+
+    def _redraw(self, text: str) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        if self.live is None:
+            self.live = Live(
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self.live.start()
+        self.live.update(Text(text), refresh=True)
+
+
+def line(status: Status, elapsed: float) -> str:
+    if status.phase == "starting":
+        return f"[{duration(elapsed)}] waiting for the first run"
+    counted = f"{status.runs:,} runs" if status.phase == "runs" else f"{status.steps:,} steps"
+    parts = [
+        counted if status.phase == "runs" else f"{status.phase}, {counted}",
+        f"{status.open:,} of {status.total:,} properties open",
+    ]
+    if status.widest is not None and status.widest < 1e9:
+        parts.append(f"widest {status.widest:,.2f} × δ")
+    if status.seconds_left is not None and status.open:
+        parts.append(f"about {duration(status.seconds_left)} left")
+    return f"[{duration(elapsed)}] {', '.join(parts)}"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.0f} s"

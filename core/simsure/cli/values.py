@@ -1,0 +1,84 @@
+"""From the text of flags to the values of keywords."""
+
+import re
+from decimal import Decimal, InvalidOperation
+from itertools import chain, count, islice, takewhile
+from typing import Any
+
+from simsure_bridges.errors import InputError
+from simsure_bridges.parameters import parse_value
+
+_MORE_THAN_ALLOWED = 100_001  # the analysis refuses so many, with its own limit
+
+
+def assignments(texts: list[str] | None) -> dict[str, Any]:
+    """Repeated --set NAME=VALUE."""
+    found = {}
+    for name, text in _pairs(texts, "--set", "NAME=VALUE").items():
+        if re.fullmatch(r"-?\d+,\d+", text):
+            raise InputError(
+                f"--set {name}={text} has a comma. Write {text.replace(',', '.')} for a number, "
+                f"[{text}] for a list or '\"{text}\"' for text; --vary takes several values."
+            )
+        found[name] = parse_value(text)
+    return found
+
+
+def variations(texts: list[str] | None) -> dict[str, list[Any]]:
+    """Repeated --vary NAME=A,B,C or NAME=FROM:TO:STEP."""
+    pairs = _pairs(texts, "--vary", "NAME=A,B,C or NAME=FROM:TO:STEP")
+    return {name: _varied(name, text) for name, text in pairs.items()}
+
+
+def steps(text: str) -> list[int]:
+    """50, 1:400, 0:400:10 or a list of those. Ranges include their end."""
+    ranges = []
+    for part in text.split(","):
+        found = re.fullmatch(r"(\d{1,16})(?::(\d{1,16})(?::(\d{1,16}))?)?", "".join(part.split()))
+        first, last, gap = (int(n) if n else None for n in found.groups()) if found else [None] * 3
+        if first is None or gap == 0 or (last is not None and last < first):
+            raise InputError(
+                f'--steps cannot read "{part}". Write 50, 1:400, 0:400:10 (from:to:gap) or 1,5,20.'
+            )
+        ranges.append(range(first, (first if last is None else last) + 1, gap or 1))
+    return list(islice(chain(*ranges), _MORE_THAN_ALLOWED))
+
+
+def _pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name or not equals:
+            raise InputError(f'{flag} takes {form}, not "{text}".')
+        if name in pairs:
+            raise InputError(f"{flag} names {name} twice. Keep one.")
+        pairs[name] = value
+    return pairs
+
+
+def _varied(name: str, text: str) -> list[Any]:
+    if re.fullmatch(r"[-+\d.,eE\s]+(:[-+\d.,eE\s]*)+", text):
+        return _range(name, text)
+    if isinstance(listed := parse_value(f"[{text}]"), list):  # values may be lists themselves
+        return listed
+    values = [value.strip() for value in text.split(",")]
+    if "" in values:
+        raise InputError(f"--vary {name}={text} has an empty value. Remove the extra comma.")
+    if any(re.fullmatch(r"0\d+", value) for value in values) and "0" in values:
+        raise InputError(f"--vary {name}={text} seems to have decimal commas. Write 0.01,0.02.")
+    return [parse_value(value) for value in values]
+
+
+def _range(name: str, text: str) -> list[Any]:
+    try:
+        first, last, step = map(Decimal, text.split(":"))  # exact, so 0.1:0.3:0.1 ends at 0.3
+        if (last - first) / step < 0:
+            raise ValueError
+    except (ValueError, ArithmeticError, InvalidOperation):
+        raise InputError(
+            f"--vary {name}={text} is no range. Write FROM:TO:STEP, as in 0.1:0.5:0.1, "
+            "with a step that leads from one to the other."
+        ) from None
+    values = takewhile(lambda value: (last - value) * step >= 0, count(first, step))
+    kind = float if re.search(r"[.eE]", text) else int
+    return [kind(value) for value in islice(values, _MORE_THAN_ALLOWED)]

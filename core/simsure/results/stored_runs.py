@@ -1,0 +1,119 @@
+"""Runs and batch means, in and out of the journal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simsure.results.journal import Journal
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive runs: a row of values each, with a column for each wanted property."""
+
+    first: int
+    wanted: Mask
+    steps: NDArray[np.int64]
+    values: Floats
+
+    @property
+    def end(self) -> int:
+        return self.first + len(self.steps)
+
+
+class StoredRuns:
+    """One series of runs at one sweep point. Look-ups see what was there when it was opened."""
+
+    def __init__(self, journal: Journal, point: int, name: str, first: int) -> None:
+        self._journal, self._key = journal, (point, name)
+        journal.write("REPLACE INTO series VALUES (?, ?, ?)", [(point, name, first)])
+        rows = journal.read(
+            "SELECT rowid, first, first + count FROM runs WHERE point = ? AND name = ? AND complete",
+            *self._key,
+        )
+        self._ids, self._firsts, self._ends = np.array(rows, np.int64).reshape(-1, 3).T
+
+    def add(self, chunk: Chunk) -> None:
+        # A run cut off at its step limit is not reused: the limit may have been raised.
+        complete = not np.isnan(chunk.values).any()
+        blobs = np.packbits(chunk.wanted), chunk.steps.astype("<i8"), chunk.values
+        row = (*self._key, chunk.first, len(chunk.steps), complete, *(b.data for b in blobs))
+        self._journal.write("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [row])
+
+    def find(self, run: int, wanted: Mask) -> tuple[int, int] | None:
+        """The id and end of a chunk that has all the wanted values of this run."""
+        if not len(self._ids):
+            return None
+        for at in np.flatnonzero((self._firsts <= run) & (run < self._ends)):
+            chunk = int(self._ids[at])
+            ((bits,),) = self._journal.read("SELECT wanted FROM runs WHERE rowid = ?", chunk)
+            if _mask(bits, len(wanted))[wanted].all():
+                return chunk, int(self._ends[at])
+        return None
+
+    def gap(self, run: int) -> int | None:
+        """How many runs lie between this one and the next stored chunk."""
+        later = self._firsts[self._firsts > run]
+        return int(later.min()) - run if len(later) else None
+
+    def load(self, chunk: int, width: int) -> Chunk:
+        return _load(self._journal, chunk, width)
+
+
+class StoredBatches:
+    """The batch means of one sweep point's long run."""
+
+    def __init__(self, journal: Journal, point: int) -> None:
+        self._journal, self._point = journal, point
+
+    def add(self, start: int, lengths: Sequence[int], means: Floats) -> None:
+        rows = []
+        for length, row in zip(lengths, means, strict=False):
+            rows.append((self._point, start, length, row.tobytes()))
+            start += length
+        self._journal.write("REPLACE INTO batches VALUES (?, ?, ?, ?)", rows)
+
+    def find(self, start: int, length: int) -> Floats | None:
+        rows = self._journal.read(
+            "SELECT data FROM batches WHERE point = ? AND start = ? AND length = ?",
+            *(self._point, start, length),
+        )
+        return np.frombuffer(rows[0][0], "<f8") if rows else None
+
+
+def read_columns(
+    journal: Journal, point: int, name: str, columns: Sequence[int], count: int
+) -> tuple[int, Floats]:
+    """A series' first run, and these columns of `count` runs; NaN where nothing is stored."""
+    values = np.full((count, len(columns)), np.nan)
+    series = journal.read("SELECT first FROM series WHERE point = ? AND name = ?", point, name)
+    first = series[0][0] if series else 0
+    chunks = journal.read(
+        "SELECT rowid FROM runs WHERE point = ? AND name = ? AND first >= ? AND first < ? "
+        "ORDER BY rowid",
+        *(point, name, first, first + count),
+    )
+    asked = np.array(columns, np.intp)
+    for (rowid,) in chunks:
+        chunk = _load(journal, rowid, max(columns) + 1)
+        there = chunk.wanted[asked]
+        within = (np.cumsum(chunk.wanted) - 1)[asked[there]]
+        rows = values[chunk.first - first : chunk.end - first]
+        rows[:, there] = chunk.values[: len(rows), within]
+    return first, values
+
+
+def _load(journal: Journal, rowid: int, width: int) -> Chunk:
+    query = "SELECT first, count, wanted, steps, data FROM runs WHERE rowid = ?"
+    ((first, count, wanted, steps, data),) = journal.read(query, rowid)
+    values = np.frombuffer(data, "<f8").reshape(count, -1)
+    return Chunk(first, _mask(wanted, width), np.frombuffer(steps, "<i8"), values)
+
+
+def _mask(bits: bytes, width: int) -> Mask:
+    return np.unpackbits(np.frombuffer(bits, np.uint8), count=width).view(np.bool_)

@@ -1,0 +1,187 @@
+"""A series of independent runs: done by any slots in any order, and handed out in run order."""
+
+import heapq
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from simsure.results.stored_runs import Chunk, Floats, Mask, StoredRuns
+from simsure.runtime.pool import SLICE, Pool, Task, failure_of, lost_again, repeated
+from simsure.runtime.seeds import run_seeds
+from simsure.runtime.slots import Gone, Slot
+from simsure_bridges.errors import Lost, SimsureError
+from simsure_proto.simulator_pb2 import Job
+
+JOB_BYTES = 2 << 20
+AHEAD_BYTES = 32 << 20
+AHEAD_JOBS = 16  # per slot: enough that one long run leaves no other slot idle
+MOST_RUNS_IN_JOB = 20_000
+
+
+class Series:
+    """Runs first…end−1 of one job. All state is guarded by the pool's lock."""
+
+    slot: Slot | None = None
+
+    def __init__(
+        self,
+        pool: Pool,
+        make_job: Callable[[Mask], Job],
+        seed: int,
+        runs: range,
+        stored: StoredRuns,
+    ) -> None:
+        self._pool, self._make_job, self._seed, self._stored = pool, make_job, seed, stored
+        self._runs = runs
+        self._wanted: Mask = np.zeros(0, np.bool_)
+        self._taken = self._needed = self._next = runs.start  # handed out; waited for; unclaimed
+        self._again: list[tuple[int, int]] = []  # a heap of claimed runs that came to nothing
+        self._done: list[Chunk] = []
+        self._failed: dict[int, tuple[Mask, SimsureError]] = {}
+        self._lost: set[int] = set()
+        self._replaying = True  # while the journal has all that is asked, nothing runs ahead
+        self._spent, self._counted = SLICE, 1e-9  # decaying sums of seconds and of runs
+        pool.join(self)
+
+    def take(self, count: int, wanted: Mask) -> tuple[Floats, Floats]:
+        """The next runs' values, and the steps that each took."""
+        values, steps = np.zeros((count, len(wanted))), np.empty(count)
+        with self._pool.lock:
+            if not np.array_equal(wanted, self._wanted):
+                self._wanted = wanted.copy()
+            start, self._needed = self._taken, self._taken + count
+            self._pool.offer()
+            while self._taken < self._needed:
+                chunk = self._chunk()
+                end = min(chunk.end, self._needed)
+                source = slice(self._taken - chunk.first, end - chunk.first)
+                target = slice(self._taken - start, end - start)
+                columns = slice(None) if chunk.values.shape[1] == len(wanted) else chunk.wanted
+                values[target, columns], steps[target] = chunk.values[source], chunk.steps[source]
+                self._taken = end
+        return values, steps
+
+    def close(self) -> None:
+        self._pool.leave(self)
+        self._done = []
+
+    def claim(self, slot: Slot, ahead: bool) -> Task | None:
+        if not self._wanted.any() or (ahead and self._replaying):
+            return None
+        size = self._job_size()
+        reach = self._needed + (self._lead(size) if ahead else 0)
+        reach = min(reach, self._runs.stop, *self._failed)
+        if self._again and self._again[0][0] < reach:
+            first, count = heapq.heappop(self._again)
+            return partial(self._run, first, count, self._wanted)
+        self._next = max(self._next, self._taken)
+        while self._next < reach and (found := self._stored.find(self._next, self._wanted)):
+            self._next = found[1]
+        if self._next >= reach:
+            return None
+        first, count = self._next, min(size, self._stored.gap(self._next) or size)
+        count = min(count, math.ceil((self._runs.stop - first) / self._slots))
+        self._next += count
+        return partial(self._run, first, count, self._wanted)
+
+    @property
+    def _slots(self) -> int:
+        return max(1, len(self._pool.slots))
+
+    def _job_size(self) -> int:
+        """A slice of time, but no large share of what was needed so far: it may be surplus."""
+        waited_for = math.ceil((self._needed - self._next) / self._slots)
+        share = max(waited_for, (self._next - self._runs.start) // (2 * self._slots))
+        fits = min(SLICE * self._counted / self._spent, JOB_BYTES / self._row_bytes())
+        return max(1, int(min(share, fits, MOST_RUNS_IN_JOB)))
+
+    def _lead(self, size: int) -> int:
+        most = min(AHEAD_JOBS * self._slots * size, AHEAD_BYTES // self._row_bytes())
+        return max(2 * self._slots, most)
+
+    def _row_bytes(self) -> int:
+        return 8 * (int(np.count_nonzero(self._wanted)) + 1)
+
+    def _chunk(self) -> Chunk:
+        """Wait for the chunk that holds the next run."""
+        run = self._taken
+        while True:
+            self._done = [chunk for chunk in self._done if chunk.end > run]
+            for chunk in self._done:
+                if chunk.first <= run:
+                    return chunk
+            if found := self._stored.find(run, self._wanted):
+                self._done.append(self._stored.load(found[0], len(self._wanted)))
+                continue
+            self._check_failures(run)
+            self._replaying = False
+            self._pool.offer()
+            self._pool.wait()
+
+    def _check_failures(self, run: int) -> None:
+        for passed in [failed for failed in self._failed if failed < run]:
+            del self._failed[passed]
+        if run in self._failed:
+            wanted, error = self._failed.pop(run)
+            if wanted is self._wanted:
+                raise error
+            # It ran ahead, and may have failed on a property that has been settled since.
+            self._lost.discard(run)
+            heapq.heappush(self._again, (run, 1))
+
+    def _run(self, first: int, count: int, wanted: Mask, slot: Slot) -> None:
+        job, seeds = self._make_job(wanted), run_seeds(self._seed, first, count).tolist()
+        job.seeds.extend(seeds)
+        job.seconds = 2 * SLICE if count > 1 else 0
+        timeout = self._pool.timeout and self._pool.timeout + job.seconds
+        began = time.monotonic()
+        try:
+            rows = self._pool.attempt(slot, job, timeout)
+        except Gone:
+            self._deliver(again=[(first, count)])
+            raise
+        except Lost as error:
+            if count == 1:
+                self._fail(first, seeds[0], wanted, error)
+            else:  # any of them may be to blame
+                self._pool.notice(repeated(error))
+                self._deliver(again=[(run, 1) for run in range(first, first + count)])
+            return
+        finished, failure = len(rows.steps), failure_of(rows)
+        chunk = None
+        if finished:
+            values = np.frombuffer(rows.values, "<f8").reshape(finished, -1)
+            chunk = Chunk(first, wanted, np.array(rows.steps, np.int64), values)
+            self._stored.add(chunk)
+            self._spent = self._spent / 2 + time.monotonic() - began
+            self._counted = self._counted / 2 + finished
+        if failure:
+            self._fail(first + finished, seeds[finished], wanted, failure)
+            finished += 1
+        self._deliver(chunk, [(first + finished, count - finished)] if finished < count else [])
+
+    def _fail(self, run: int, seed: int, wanted: Mask, error: SimsureError) -> None:
+        with self._pool.lock:
+            if isinstance(error, Lost) and run not in self._lost:
+                self._lost.add(run)
+                self._pool.notice(repeated(error))
+                return self._deliver(again=[(run, 1)])
+            self._failed[run] = (
+                wanted,
+                lost_again(error, seed) if isinstance(error, Lost) else error,
+            )
+            return self._deliver()
+
+    def _deliver(
+        self, chunk: Chunk | None = None, again: list[tuple[int, int]] | None = None
+    ) -> None:
+        with self._pool.lock:
+            if chunk is not None:
+                self._done.append(chunk)
+                self._pool.runs += len(chunk.steps)
+            for runs in again or ():
+                heapq.heappush(self._again, runs)
+            self._pool.changed()

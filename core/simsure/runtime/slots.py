@@ -1,0 +1,108 @@
+"""The places where a job can run: a worker process, a server, or this process."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from simsure.runtime.process import Process
+from simsure_bridges.errors import Lost
+from simsure_bridges.spec import ModelSpec
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from simsure_bridges.connection import Connection
+    from simsure_proto.simulator_pb2 import Job, Rows
+
+_START_TRIES = 3
+
+
+class Gone(Exception):
+    """The slot is lost for good, through no fault of the run."""
+
+
+class Slot(Protocol):
+    def run(self, job: Job, timeout: float | None) -> Rows:
+        """Raises `Lost` if the simulator died or hung; the slot then starts another."""
+
+    def close(self) -> None:
+        """From any thread. A job under way ends with an error."""
+
+
+OVERDUE = "it ran past --timeout. Raise that if the model is slow rather than stuck."
+
+
+class WorkerSlot:
+    """A worker process on this machine, started at once and again whenever it is lost."""
+
+    def __init__(self, spec: ModelSpec, log: Path | None = None) -> None:
+        self._spec, self._log = spec, log
+        self._lock = threading.Lock()
+        self._closed = False
+        self._connection: Connection | None = None
+        self.process = Process(spec, log)
+
+    def run(self, job: Job, timeout: float | None) -> Rows:
+        rows: Rows = self.call("Run", job, timeout)
+        return rows
+
+    def call(self, method: str, request: Any, timeout: float | None = None) -> Any:
+        from simsure_bridges.connection import TimedOut, Unreachable
+
+        connection = self._connect()
+        try:
+            return connection.call(method, request, timeout)
+        except (TimedOut, Unreachable) as error:
+            reason = OVERDUE if isinstance(error, TimedOut) else ""
+            raise self.process.obituary(reason) from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self.process.end()
+            self._disconnect()
+
+    def _connect(self, tries: int = _START_TRIES) -> Connection:
+        from simsure_bridges.connection import Connection
+
+        with self._lock:
+            if self._closed:
+                raise Gone
+            if not self.process.alive:
+                self.process.end()
+                self._disconnect()
+                self.process = Process(self._spec, self._log)
+            if self._connection is not None:
+                return self._connection
+        try:
+            connection = self._connection = Connection(self.process.reply()["address"])
+        except Lost:
+            if tries == 1:
+                raise
+            return self._connect(tries - 1)  # no run is to blame for a death at start-up
+        return connection
+
+    def _disconnect(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+            self._connection = None
+
+
+class InlineSlot:
+    """A Python model in this very process, for debuggers."""
+
+    def __init__(self, spec: ModelSpec) -> None:
+        from simsure.runtime.host import Host
+
+        self._host = Host(spec)
+
+    def run(self, job: Job, timeout: float | None) -> Rows:
+        with contextlib.redirect_stdout(sys.stderr):  # standard output belongs to results
+            return self._host.run(job)
+
+    def close(self) -> None:
+        self._host.close()
