@@ -128,7 +128,7 @@ class LibrarySimulator(Simulator):
             self._names, self._c_names = observations, _to_c(observations)
         if gaps is not self._gaps:
             self._gaps, self._c_gaps = gaps, gaps.ctypes.data
-        cells = _NO_BYTES.from_buffer(out)  # the quickest way to its address
+        cells = _NO_BYTES.from_buffer(out.data)  # the quickest way to its address
         if status := self._record(
             self._model, self._c_gaps, len(gaps), self._c_names, len(observations), cells
         ):

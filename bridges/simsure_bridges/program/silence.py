@@ -1,9 +1,9 @@
 """Tells a program that will never answer from one that is slow.
 
 A program that uses the processor is at work. An idle one may be waiting for a disk or another
-machine, or for input while its answers sit in its buffer. To find out, a twin gets the same requests
-and then the end of its input. If the twin gets through them all while the program, despite its
-head start, stays silent, then the program is not slow.
+machine, or for input while its answers sit in its buffer. To find out, a twin gets the same
+requests and then the end of its input. If the twin gets through them all while the program, despite
+its head start, stays silent, then the program is not slow.
 """
 
 import os

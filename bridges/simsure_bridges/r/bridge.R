@@ -26,8 +26,9 @@ failure <- function(error) {
   call <- conditionCall(error)
   place <- if (is.null(call)) "" else paste0("Error in ", brief(call), ": ")
   kind <- if (inherits(error, "simsure_input")) "input" else "model"
-  text <- c(kind, paste0(place, conditionMessage(error)), users_calls(), steps_at_error)
-  iconv(enc2utf8(c(text, asked_at_error)), "UTF-8", "UTF-8", sub = "byte")
+  at <- c(sprintf("%.0f", steps_at_error), c(asked_at_error, "")[[1L]])
+  text <- c(kind, paste0(place, conditionMessage(error), collapse = "\n"), users_calls(), at)
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
 brief <- function(call) deparse(call, width.cutoff = 80L, nlines = 1L)
@@ -155,11 +156,15 @@ record_loop <- function(gaps, observations) {
   on.exit(note_place(taken, obs))
   for (gap in gaps) {
     obs <- ""
-    while (gap > 0 && !done) {
-      gap <- gap - 1
-      taken <- taken + 1
-      step()
-      if (can_end) done <- has_ended()
+    if (can_end || gap < 4) {
+      while (gap > 0 && !done) {
+        gap <- gap - 1
+        taken <- taken + 1
+        step()
+        if (can_end) done <- has_ended()
+      }
+    } else {
+      for (taken in (taken + 1):(taken + gap)) step()
     }
     for (obs in observations) {
       value <- eval(obs)
@@ -197,6 +202,10 @@ advance_loop <- function(observation, low, high, limit) {
 }
 
 note_place <- function(taken, obs) {
-  steps_at_error <<- sprintf("%.0f", taken)
-  asked_at_error <<- c(obs, "")[[1L]]
+  steps_at_error <<- taken
+  asked_at_error <<- obs
 }
+
+# This level trusts that base R's functions are not redefined, which saves a look-up for each use.
+record_loop <- compiler::cmpfun(record_loop, options = list(optimize = 3))
+advance_loop <- compiler::cmpfun(advance_loop, options = list(optimize = 3))

@@ -1,0 +1,66 @@
+"""Every analysis gives the same estimates, to the bit, on every bridge."""
+
+from functools import cache
+
+import pytest
+from tests.bridges.conformance.bridges import MODELS, on_bridges, truth
+
+import simsure
+
+# Short batches, because a minimal server takes a round trip for each step.
+STEADY = {"delta": 0.3, "batches": 32, "batch_size": 2, "block": 8, "rules": "classic"}
+QUERY = """
+at(t) = if s.eval("steps") == t then s.eval("wait") else #at(t) fi;
+until(x) = if s.eval("time") >= x then s.eval("wait") else #until(x) fi;
+worst(w) = if s.eval("steps") == 4 then w
+           else if s.eval("wait") > w then #worst(s.eval("wait")) else #worst(w) fi fi;
+eval E[at(3)]; eval E[until(5)]; eval E[worst(0)];
+"""
+ANALYSES = {
+    "transient": lambda m, **o: simsure.transient(
+        m, ["wait", "time"], [0, 2, 5], runs=12, vary={"load": [0.5, 0.9]}, **o
+    ),
+    "query": lambda m, **o: simsure.run(m, QUERY, runs=12, **o),
+    "warmup": lambda m, **o: simsure.warmup(m, ["wait"], **STEADY, **o),
+    "bm": lambda m, **o: simsure.steady_state(m, ["wait"], method="bm", **STEADY, **o),
+    "rd": lambda m, **o: simsure.steady_state(m, ["wait"], method="rd", **STEADY, **o),
+    "ergodicity": lambda m, **o: simsure.ergodicity(m, ["wait"], **STEADY, **o),
+}
+
+
+@cache
+def expected(analysis):
+    estimates = ANALYSES[analysis](MODELS / "line.py", seed=7, workers=0).estimates
+    assert estimates[-1].warmup or estimates[-1].variance > 0
+    return estimates
+
+
+@on_bridges()
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_the_estimates_are_the_same(model, analysis):
+    assert ANALYSES[analysis](model, seed=7, workers=1).estimates == expected(analysis)
+
+
+@on_bridges()
+@pytest.mark.needs("dask")
+def test_the_estimates_are_the_same_on_dask(model, dask_address):
+    for analysis in ("query", "ergodicity"):
+        assert ANALYSES[analysis](model, seed=7, dask=dask_address).estimates == expected(analysis)
+
+
+@on_bridges()
+def test_the_command_traces_the_model(model, simsure_command):
+    done = simsure_command("trace", model, "--obs", "time", "--steps", "0:4", "--run-seed", 99)
+    assert done.returncode == 0, done.stderr
+    times = [float(line.split(",")[1]) for line in done.stdout.splitlines()[1:]]
+    assert times == [time for _, time in truth(99, 4)]
+
+
+@on_bridges(but=["node"])
+def test_the_command_reports_a_failure_with_its_seed(model, simsure_command):
+    done = simsure_command(
+        "transient", model, "--obs", "wait", "--steps", 9, "--set", "fail_at=5", "--no-report"
+    )
+    assert done.returncode == 1
+    assert "the counter broke" in done.stderr
+    assert "--run-seed" in done.stderr
