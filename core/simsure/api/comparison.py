@@ -92,7 +92,7 @@ def compare(
         comparisons=_corrected(rows, correction, alpha),
         notes=tuple(note for _, _, notes in matches for note in notes),
     )
-    return _saved(comparison, out, overwrite, report) if out else comparison
+    return _saved(comparison, out, overwrite, report) if out not in (None, False) else comparison
 
 
 def _check_choice(flag: str, given: str, known: tuple[str, ...]) -> None:
@@ -157,9 +157,9 @@ def _corrected(rows: list[Difference], correction: str, alpha: float) -> list[Di
 
 
 def _saved(
-    comparison: Comparison, out: str | os.PathLike[str] | bool, overwrite: bool, report: bool
+    comparison: Comparison, out: str | os.PathLike[str] | bool | None, overwrite: bool, report: bool
 ) -> Comparison:
-    wanted = None if isinstance(out, bool) else as_path(out)
+    wanted = None if isinstance(out, bool | None) else as_path(out)
     for side in (comparison.baseline, *comparison.others):
         if wanted and side["folder"] and Path(side["folder"]).resolve() == wanted.resolve():
             raise InputError(f"--out {wanted} is one of the results compared. Choose a new folder.")

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import simsure
+from simsure.cli.options import Json, NoReport, Out, Overwrite
 from simsure.cli.summary import print_summary
 from simsure_bridges.errors import InputError
 from simsure_bridges.parameters import parse_value
@@ -39,17 +40,10 @@ def compare(
         list[str] | None,
         Option(metavar="NAME=VALUE", help="The point of a sweep that is the baseline."),
     ] = None,
-    out: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="The result folder.", show_default="new, in simsure-results/"),
-    ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace the result that is in --out.")
-    ] = False,
-    no_report: Annotated[
-        bool, Option("--no-report", help="Write no report.html and no figures.")
-    ] = False,
-    json: Annotated[bool, Option("--json", help="Print the result as JSON, alone.")] = False,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    no_report: NoReport = False,
+    json: Json = False,
 ) -> None:
     """Test where results differ from a baseline, or a sweep from one of its points."""
     from simsure.results.files import to_json
@@ -71,7 +65,7 @@ def compare(
         correction=correction,
         alpha=alpha,
         baseline_point=chosen,
-        out=out or True,
+        out=True if out is None else out,
         overwrite=overwrite,
         report=not no_report,
     )

@@ -8,7 +8,7 @@ from simsure.results.comparison import Comparison, Difference
 from simsure.results.estimate import Estimate
 from simsure.results.result import Result
 from simsure.results.series import Row, grouped, name, series
-from simsure.results.wording import axis_name, listing, where
+from simsure.results.wording import axis_name, where
 
 _FIGURE = re.compile(r"-?\d[\d,.]*(e[+-]?\d+)?")
 
@@ -50,5 +50,9 @@ def _places(lines: Sequence[Sequence[Row]], concerned: Callable[[Row], bool], ax
     for line in lines:
         marks = [concerned(row) for row in line]
         if any(marks):
-            places.append(name(line[0]) + where([row.at for row in line], marks, axis))
-    return listing(list(dict.fromkeys(places)), 4)
+            ats = "" if all(marks) else where([row.at for row in line], marks, axis)
+            places.append(name(line[0]) + ats)
+    places = list(dict.fromkeys(places))
+    if len(places) > 4:
+        places[3:] = [f"and {len(places) - 3:,} more"]
+    return "; ".join(places)

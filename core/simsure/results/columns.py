@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from simsure.results.comparison import Comparison
@@ -66,10 +67,12 @@ def _diagnosis(result: Result) -> dict[str, list[Any]]:
 
 def to_csv(result: Result | Comparison) -> str:
     table = columns(result)
+    return csv_text(list(table), zip(*table.values(), strict=True))
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, table))
-    writer.writerows(zip(*(map(_cell, column) for column in table.values()), strict=True))
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
     return text.getvalue()
 
 

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from simsure.results.columns import to_csv
+from simsure.results.columns import csv_text, to_csv
 from simsure.results.comparison import Comparison
 from simsure.results.document import FORMAT, NewerFormat, from_json, to_json
 from simsure.results.result import Result
 from simsure_bridges.errors import InputError, SimsureError
 
-__all__ = ["read", "replace_files", "to_json", "write"]
+__all__ = ["csv_text", "read", "replace_files", "to_json", "write"]
 
 
 def write(result: Result | Comparison, folder: Path) -> None:

@@ -1,10 +1,11 @@
 """What an analysis found, in sentences."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from simsure.results.estimate import Estimate
 from simsure.results.result import Result
-from simsure.results.series import grouped, name, series
+from simsure.results.series import furthest_apart, grouped, name, series
 from simsure.results.wording import axis_name, confidence, count, listing, point, rounded, where
 
 
@@ -23,7 +24,8 @@ def precision(result: Result) -> str:
         return f"The number of runs was fixed at {runs:,}, whatever the width of the intervals."
     asked = f"the precision asked for: {level} intervals no wider than {widths(result)}"
     if done == total:
-        return f"{'The estimate' if total == 1 else f'All {total:,} estimates'} reached {asked}."
+        subject = {1: "The estimate", 2: "Both estimates"}.get(total, f"All {total:,} estimates")
+        return f"{subject} reached {asked}."
     return f"{total - done:,} of {count(total, 'estimate')} did not reach {asked}."
 
 
@@ -44,6 +46,8 @@ def findings(result: Result) -> list[str]:
     for lines in properties.values():
         if len({point(line[0].parameters) for line in lines}) > 1:
             sentences.append(_across_points([line[-1] for line in lines], result))
+            if apart := furthest_apart(lines):
+                sentences.append(_across_points(apart, result, ", where the points differ most"))
         else:
             sentences += [_along(line, result) for line in lines]
     return sentences
@@ -99,9 +103,9 @@ def _turn(line: list[Estimate], result: Result) -> str:
     return f" In between it goes {listing(words)}." if words else ""
 
 
-def _across_points(estimates: list[Estimate], result: Result) -> str:
+def _across_points(estimates: list[Estimate], result: Result, remark: str = "") -> str:
     known = _known(estimates, result)
-    label = estimates[0].property + _at(estimates[0], result)
+    label = estimates[0].property + _at(estimates[0], result) + remark
     if not known:
         return f"{label}: no estimate at any point of the sweep."
     low = estimates[min(known, key=known.__getitem__)]
@@ -126,6 +130,11 @@ def _verdict(estimate: Estimate) -> str:
     reason = "".join(estimate.notes[:1])
     if estimate.verdict == "ergodic":
         return reason[:1].lower() + reason[1:] or "no evidence against ergodicity."
-    levels = [f"{regime.mean:.3g} in {regime.share:.0%}" for regime in estimate.regimes]
-    settles = f" It settles at {listing(levels)} of the runs." if levels else ""
+    means = sorted(regime.mean for regime in estimate.regimes)
+    gap = min((high - low for low, high in pairwise(means)), default=0)
+    levels = [
+        f"near {rounded(regime.mean, regime.mean, regime.mean + gap)[0]} in {regime.share:.0%}"
+        for regime in estimate.regimes
+    ]
+    settles = f" It settles {listing(levels)} of the runs." if levels else ""
     return f"{estimate.verdict or 'undecided'}.{settles} {reason}".rstrip()

@@ -160,9 +160,11 @@ def _comparison(comparison: Comparison) -> list[str]:
     tested = [row for row in rows if row.p is not None]
     used = {row.test for row in tested}
     others = listing([other["name"] for other in comparison.others], 12)
-    kind = "transient" if comparison.baseline["analysis"] == "transient" else "steady-state"
-    ranks = settings["test"] == "u"
     sides = {side["name"]: side for side in (comparison.baseline, *comparison.others)}
+    kind = "transient" if comparison.baseline["analysis"] == "transient" else "steady-state"
+    batched = any(side["settings"].get("method") == "bm" for side in sides.values())
+    units = "runs or batch means" if batched else "runs"
+    ranks = settings["test"] == "u"
     correction = f"P-values were adjusted for all {len(tested):,} tests by "
     correction += f"{CORRECTIONS[settings['correction']]}."
     if settings["correction"] == "none":
@@ -174,7 +176,7 @@ def _comparison(comparison: Comparison) -> list[str]:
         f"following {_PAPER}.",
         *(_side(side) for side in list(sides.values())[:6]),
         f"We used {tests_used(comparison)}, two-sided at α = {settings['alpha']:g}, on samples of "
-        f"{span(n for row in tested for n in (row.baseline_n, row.other_n))}.",
+        f"{span(n for row in tested for n in (row.baseline_n, row.other_n))} {units}.",
         "Runs were paired by their shared seeds." * bool(used - {"welch", "u"}),
         "Where one side had more than twice the runs of the other, its surplus runs entered "
         "through a regression estimator." * ("partly-paired-t" in used),

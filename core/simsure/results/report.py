@@ -24,8 +24,7 @@ def write_report(result: Result | Comparison, folder: Path) -> Path:
     contents: dict[Path, bytes] = {}
     pictures = []
     for plot in choice.plots(result):
-        with canvas.style():
-            figure = plot.draw()
+        figure = plot.figure()
         files = {kind: canvas.encoded(figure, kind) for kind in _KINDS}
         contents |= {folder / "figures" / f"{plot.name}.{kind}": files[kind] for kind in _KINDS}
         pictures.append(vars(plot) | {"data": base64.b64encode(files["png"]).decode()})

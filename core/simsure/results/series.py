@@ -44,6 +44,22 @@ def name(row: Estimate | Difference) -> str:
     return f"{row.property} ({point(row.parameters)})" if row.parameters else row.property
 
 
+def furthest_apart(lines: Sequence[Sequence[Estimate]]) -> list[Estimate]:
+    """One property at each point of a sweep, at the `at` where their intervals lie furthest apart.
+
+    Empty if they overlap throughout, or if that is the last `at`.
+    """
+
+    def gap(estimates: list[Estimate]) -> float:
+        lows = [e.low for e in estimates if e.low is not None]
+        highs = [e.high for e in estimates if e.high is not None]
+        return max(lows) - min(highs) if lows and highs else 0
+
+    places = list(grouped((e for line in lines for e in line), lambda e: e.at).values())
+    widest = max(reversed(places), key=gap)
+    return widest if gap(widest) > 0 and widest is not places[-1] else []
+
+
 def spread(items: Sequence[T], most: int) -> list[T]:
     """At most so many items, evenly spaced, the last always among them."""
     if len(items) <= most or most == 1:

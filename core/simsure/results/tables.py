@@ -41,7 +41,7 @@ def table(result: Result | Comparison, most: int) -> Table:
         estimates = _choose(result.estimates, most)
         axis = axis_name(result.settings)
         cells = [_place(e, axis) + _estimate(e, result) for e in estimates]
-        marked = [not e.converged for e in estimates]
+        marked = list(map(_marked, estimates))
         total, rest = len(result.estimates), "estimates"
     else:
         rows = _choose(result.comparisons, most)
@@ -51,7 +51,7 @@ def table(result: Result | Comparison, most: int) -> Table:
             [("result", row.other if other else ""), *_place(row, axis), *_difference(row, result)]
             for row in rows
         ]
-        marked = [row.reject for row in rows]
+        marked = list(map(_marked, rows))
         total, rest = len(result.comparisons), "comparisons"
     holder = f"{rest}.csv" if result.folder else f"the attribute .{rest}"
     caption = f"{len(cells):,} of {total:,} {rest} are shown; {holder} has them all."
@@ -62,34 +62,36 @@ def _choose(rows: Sequence[Row], most: int) -> list[Row]:
     if len(rows) <= most:
         return list(rows)
     lines = series(rows)
-    each = max(1, most // len(lines))
+    if len(lines) > most:
+        urgent = sorted(range(len(lines)), key=lambda place: not any(map(_marked, lines[place])))
+        lines = [lines[place] for place in sorted(urgent[:most])]
+    each = most // len(lines)
     if each <= 2 * _MOST_PER_SERIES:
         each = next(round_ for round_ in (_MOST_PER_SERIES, 5, 3, 2, 1) if round_ <= each)
-    return [row for line in lines for row in _sample(line, each)][:most]
+    return [row for line in lines for row in _sample(line, each)]
 
 
 def _sample(line: list[Row], most: int) -> list[Row]:
-    """Evenly spaced rows, and a marked one if the line has any."""
-    chosen = spread(line, most)
-    marked = [row for row in line if (row.reject if isinstance(row, Difference) else False)]
-    if marked and not any(row in chosen for row in marked):
+    """Evenly spaced rows, with a marked one among them if the line has any."""
+    chosen, marked = spread(line, most), list(filter(_marked, line))
+    if marked and not any(map(_marked, chosen)):
         chosen[len(chosen) // 2] = marked[len(marked) // 2]
-        return [row for row in line if row in chosen]
-    return chosen
+    return sorted(chosen, key=lambda row: row.at or 0)
+
+
+def _marked(row: Estimate | Difference) -> bool:
+    return row.reject if isinstance(row, Difference) else not row.converged
 
 
 def _filled(cells: list[list[_Cell]], marked: list[bool], caption: str) -> Table:
     """Without the columns that are empty in every row."""
     rows = [dict(row) for row in cells]
-    every = [title for title, _ in max(cells, key=len, default=[])]
-    every += [
-        title for title in dict.fromkeys(t for row in rows for t in row) if title not in every
-    ]
-    titles = [title for title in every if any(row.get(title) for row in rows)]
+    every = [title for title, _ in cells[0]] if cells else []
+    titles = [title for title in every if any(row[title] for row in rows)]
     return Table(
         titles=[title.strip() for title in titles],
         numeric=[title not in ("result", "property", "ergodicity", "") for title in titles],
-        rows=[[row.get(title, "") for title in titles] for row in rows],
+        rows=[[row[title] for title in titles] for row in rows],
         marked=marked,
         caption=caption,
     )
@@ -118,11 +120,12 @@ def _estimate(estimate: Estimate, result: Result) -> list[_Cell]:
             ("", status),
         ]
     mean, interval = rounded(estimate.mean, estimate.low, estimate.high)
-    batches = estimate.method == "bm" or result.settings.get("method") == "bm"
+    batches = result.settings.get("method") == "bm"
+    used = estimate.n if batches or estimate.method != "warmup" else 0  # a pilot's are no runs
     return [
         ("mean", mean),
         (f"{confidence(result.settings)} interval", interval),
-        ("batches" if batches else "runs", f"{estimate.n:,}"),
+        ("batches" if batches else "runs", f"{used:,}"),
         warmup,
         ("last step", "" if estimate.horizon is None else f"{estimate.horizon:,}"),
         ("", status),
@@ -130,7 +133,10 @@ def _estimate(estimate: Estimate, result: Result) -> list[_Cell]:
 
 
 def _mean(estimate: Estimate | None) -> str:
-    return UNKNOWN if estimate is None else rounded(estimate.mean, estimate.low, estimate.high)[0]
+    if estimate is None:
+        return UNKNOWN
+    mean, interval = rounded(estimate.mean, estimate.low, estimate.high)
+    return mean if estimate.low is None else f"{mean} ({interval})"
 
 
 def _difference(row: Difference, comparison: Comparison) -> list[_Cell]:

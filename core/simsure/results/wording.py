@@ -42,7 +42,7 @@ def rounded(mean: float | None, low: float | None, high: float | None) -> tuple[
     half = high / 2 - low / 2
     size = max(abs(mean), abs(low), abs(high))
     if not size * 1e-14 < half < math.inf:
-        return number(mean), f"{number(low)} to {number(high)}"
+        return number(mean), f"{number(low)} to {number(high)}" if half > size else "width 0"
     last = math.floor(math.log10(half)) - 1
     first = math.floor(math.log10(size))
     form = f"z.{max(0, -last)}f" if -5 <= first < 9 else f"z.{max(1, first - last)}e"

@@ -60,6 +60,15 @@ class Plot:
     caption: str
     draw: Callable[[], Figure]
 
+    def figure(self) -> Figure:
+        with _style():
+            figure = self.draw()
+        for axes in figure.axes:
+            low, high = axes.get_ylim()
+            if abs(high - low) < 1e-10 * abs(high):  # a constant, but for rounding
+                axes.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high))
+        return figure
+
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
@@ -68,7 +77,7 @@ class _Figure(Figure):
 
 
 @contextmanager
-def style() -> Iterator[None]:
+def _style() -> Iterator[None]:
     """Our style alone, with the user's settings back in force afterwards."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
@@ -86,7 +95,7 @@ def style() -> Iterator[None]:
 def encoded(figure: Figure, kind: str, dpi: int = 160) -> bytes:
     """The figure as a "png" or "pdf" file."""
     file = io.BytesIO()
-    with style():
+    with _style():
         figure.savefig(file, format=kind, dpi=dpi)
     return file.getvalue()
 

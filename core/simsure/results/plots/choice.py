@@ -38,8 +38,8 @@ def plots(result: Result | Comparison, properties: Sequence[str] = ()) -> list[P
     lasts = [line[-1] for line in lines]
     swept = any(estimate.parameters != lasts[0].parameters for estimate in lasts)
     found: list[Plot | None] = [
-        sweep.sweep(result, lasts) if swept else None,
         means.over_time(result, ranged) if ranged and result.analysis != "warmup" else None,
+        sweep.sweep(result, lines) if swept else None,
     ]
     if result.analysis == "transient":
         unseen = len(ranged) < len(lines) and not swept
@@ -56,7 +56,7 @@ def plots(result: Result | Comparison, properties: Sequence[str] = ()) -> list[P
 
 def _of_comparison(comparison: Comparison, properties: Sequence[str]) -> list[Plot]:
     rows = [row for row in comparison.comparisons if not properties or row.property in properties]
-    lines = series(rows)
+    lines = [line for line in series(rows) if any(row.p is not None for row in line)]
     ranged = [line for line in lines if len(line) > 1]
     single = [line[0] for line in lines if len(line) == 1]
     found = [comparisons.over_time(comparison, ranged)] if ranged else []
@@ -70,6 +70,5 @@ def main_figure(result: Result | Comparison, properties: Sequence[str]) -> Figur
         if name not in known:
             raise InputError(f"The result has no property {name!r}. {suggest(str(name), known)}")
     if not (found := plots(result, properties)):
-        raise InputError("There is nothing to plot: the analysis ended before its first estimate.")
-    with canvas.style():
-        return found[0].draw()
+        raise InputError("There is nothing to plot: there is no estimate.")
+    return found[0].figure()

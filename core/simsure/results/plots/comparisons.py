@@ -12,7 +12,7 @@ from simsure.results.differences import baseline_name, contender
 from simsure.results.plots import canvas, dots
 from simsure.results.plots.canvas import GREY, RED, Plot, figures
 from simsure.results.series import grouped
-from simsure.results.wording import axis_name, confidence, stretches, where
+from simsure.results.wording import axis_name, confidence, number, stretches, where
 
 _MOST = 4
 
@@ -33,7 +33,7 @@ def over_time(comparison: Comparison, lines: Sequence[Sequence[Difference]]) -> 
         figure, every = canvas.panels(columns * len(shown), columns=columns, key=key)
         for place, (title, own) in enumerate(shown):
             row = every[columns * place : columns * (place + 1)]
-            for axes, words in zip(row, (title, "difference", "power"), strict=False):
+            for axes, words in zip(row, (title, "difference", _power(own[0])), strict=False):
                 canvas.entitle(axes, words, axis)
             row[1].axhline(0, color="black", linewidth=0.8)
             for line in own:
@@ -59,6 +59,11 @@ def over_time(comparison: Comparison, lines: Sequence[Sequence[Difference]]) -> 
 def _after(comparison: Comparison) -> str:
     corrected = comparison.settings["correction"] != "none" and len(comparison.comparisons) > 1
     return " after the correction for many tests" * corrected
+
+
+def _power(rows: Sequence[Difference]) -> str:
+    sizes = {row.epsilon for row in rows} - {None}
+    return f"power for ε = {number(sizes.pop(), 3)}" if len(sizes) == 1 else "power for ε"
 
 
 def _line(row: list[Axes], line: Sequence[Difference], colour: Any) -> None:
@@ -99,18 +104,23 @@ def side_by_side(comparison: Comparison, rows: Sequence[Difference]) -> Plot:
     ]
     powered = any(row.power is not None for row in rows)
 
+    # Properties in unlike units can share an axis as multiples of their own ε.
+    sizes = {row.epsilon for row in rows if row.p is not None}
+    scaled = len(sizes) > 1 and None not in sizes
+    unit = figures(rows, "epsilon") if scaled else 1
+
     def draw() -> Figure:
         figure, every = dots.dot_panels(names, 1 + powered)
         colours = [RED if row.reject else GREY for row in rows]
-        middle, low, high = (figures(rows, field) for field in ("difference", "low", "high"))
+        middle, low, high = (figures(rows, field) / unit for field in ("difference", "low", "high"))
         dots.dots(every[0], middle, low, high, colours)
         dots.guide(every[0], names, 0)
-        canvas.entitle(every[0], "difference", dots.below(names))
+        canvas.entitle(every[0], "difference" + ", in units of ε" * scaled, dots.below(names))
         for axes in every[1:]:
             power = figures(rows, "power")
             dots.dots(axes, power, figures(rows, "power_adjusted"), power, colours)
             (axes.set_ylim if dots.below(names) else axes.set_xlim)(0, 1.04)
-            canvas.entitle(axes, "power", dots.below(names))
+            canvas.entitle(axes, _power(rows), dots.below(names))
         return figure
 
     caption = (

@@ -44,6 +44,16 @@ def dots(axes: Axes, middle: Floats, low: Floats, high: Floats, colours: Sequenc
         axes.scatter(middle, places, 20, colours, zorder=3)
 
 
+def annotate(axes: Axes, ends: Floats, texts: Sequence[str]) -> None:
+    """Write each row's figure beside it, as rows of unlike size cannot all be read off one axis."""
+    if len(texts) > MOST_NAMED:
+        return
+    axes.margins(x=0.12)
+    for place, (end, text) in enumerate(zip(ends, texts, strict=True), 1):
+        if np.isfinite(end):
+            axes.annotate(text, (end, place), (7, 0), textcoords="offset points", va="center")
+
+
 def guide(axes: Axes, names: Sequence[str], value: float) -> None:
     """A dashed line across all rows, at one value."""
     line = axes.axhline if len(names) > MOST_NAMED else axes.axvline

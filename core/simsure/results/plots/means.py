@@ -10,7 +10,7 @@ from simsure.results.plots import canvas, dots
 from simsure.results.plots.canvas import BLUE, RED, Floats, Plot, figures
 from simsure.results.result import Result
 from simsure.results.series import grouped, name
-from simsure.results.wording import axis_name, confidence, point, where
+from simsure.results.wording import axis_name, confidence, point, rounded, where
 
 Lines = Sequence[Sequence[Estimate]]
 
@@ -49,7 +49,12 @@ def levels(result: Result, estimates: Sequence[Estimate]) -> Plot:
         figure, (axes,) = dots.dot_panels(names)
         fields = ("warmup",) * 3 if warmups else ("mean", "low", "high")
         middle, low, high = (figures(estimates, field) for field in fields)
-        dots.dots(axes, middle, low, high, _colours(estimates))
+        dots.dots(axes, middle, 0 * low if warmups else low, high, _colours(estimates))
+        texts = [
+            f"{e.warmup or 0:,}" if warmups else rounded(e.mean, e.low, e.high)[0]
+            for e in estimates
+        ]
+        dots.annotate(axes, np.fmax(middle, high), texts)
         canvas.entitle(axes, "warm-up" if warmups else "mean", dots.below(names))
         return figure
 
@@ -65,7 +70,7 @@ def effort(result: Result, lines: Lines) -> Plot:
 
     def along() -> Figure:
         colours = canvas.colours(len(lines))
-        key = [(name(line[0]), colour) for line, colour in zip(lines, colours, strict=True)]
+        key = [(name(line[0]), c) for line, c in zip(lines, colours, strict=True) if line[0].n]
         figure, every = canvas.panels(2, height=1.9, key=key)
         for line, colour in zip(lines, colours, strict=True):
             for axes, y in zip(every, (figures(line, "n"), _widths(line)), strict=True):

@@ -11,13 +11,21 @@ from simsure.results.estimate import Estimate
 from simsure.results.plots import canvas
 from simsure.results.plots.canvas import Plot, figures
 from simsure.results.result import Result
-from simsure.results.series import grouped, spread
+from simsure.results.series import furthest_apart, grouped, spread
 from simsure.results.wording import axis_name, confidence, point, where
 from simsure_bridges.parameters import plain_text
 
 
-def sweep(result: Result, estimates: Sequence[Estimate]) -> Plot:
-    """A panel for each property. In a grid, each setting of the other parameters is a line."""
+def sweep(result: Result, lines: Sequence[Sequence[Estimate]]) -> Plot:
+    """A panel for each property at its last step, and at the step where the points differ most.
+
+    In a grid, each setting of the other parameters is a line.
+    """
+    estimates = [
+        estimate
+        for own in grouped(lines, lambda line: line[0].property).values()
+        for estimate in (*furthest_apart(own), *(line[-1] for line in own))
+    ]
     values = {
         name: {plain_text(e.parameters[name]): e.parameters[name] for e in estimates}
         for name in estimates[0].parameters
