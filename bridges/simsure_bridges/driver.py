@@ -7,7 +7,7 @@ from functools import reduce
 from operator import add
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simsure_bridges.errors import InputError, ModelError, SimsureError, suggest
 from simsure_bridges.simulator import Simulator
@@ -107,7 +107,7 @@ class Driver:
         own = tuple(part for part in parts if part not in BUILT_IN)
         start, reached, values = self.steps, np.cumsum(gaps), np.empty((len(gaps), len(own)))
         taken = self._record(gaps, own, values)
-        columns = dict(zip(own, values.T, strict=True))
+        columns: dict[str, ArrayLike] = dict(zip(own, values.T, strict=True))
         columns["steps"] = start + reached
         columns["completed"] = (reached >= taken) * float(self.finished())
         for column, part in enumerate(parts):

@@ -56,7 +56,9 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
 # The functions that a query calls by name, and how many arguments each takes (None: two or more).
 NAMED = {
     **dict.fromkeys(("abs", "sqrt", "log", "exp", "floor", "ceil"), 1),
-    **{"pow": 2, "min": None, "max": None},
+    "pow": 2,
+    "min": None,
+    "max": None,
 }
 
 

@@ -1,122 +1,144 @@
 """A plan's operators as Python source.
 
 Nothing of the query's text becomes code: operators and parameters are numbered, and strings are
-written as literals. An operator that steps is a generator that yields for each step. A call that
-ends an operator is returned as (function, *arguments), so that recursion needs no stack.
+written as literals. Recursion needs no stack. The operators that step are the cases of one
+generator, which yields for each step and jumps for each call. Any other is a function, and returns
+the call that ends it as (function, *arguments).
 """
 
-from collections.abc import Mapping
 from types import CodeType
 
 from simsure.query import flow
 from simsure.query.arithmetic import COMPARISONS
 from simsure.query.plan import Plan
-from simsure.query.syntax import Apply, Call, Constant, Expr, If, Observe, Operator, Variable, calls
+from simsure.query.syntax import (
+    MAX_CALLS,
+    Apply,
+    Call,
+    Constant,
+    Expr,
+    If,
+    Observe,
+    Operator,
+    Variable,
+    calls,
+    observation_name,
+)
+from simsure_bridges.driver import Driver
 
 _INFIX = ("+", "*", "/")
 _SHORT = 4  # Python's compiler recurses on each term of a chain, so longer ones go to `apply`
 
 
-def compile_plan(plan: Plan) -> CodeType:
-    """Code that needs `read`, `settle`, `apply` and `FUNCTIONS`, and defines `expectations`."""
-    functions = {name: f"op{index}" for index, name in enumerate(plan.operators)}
-    stepping = flow.stepping(plan.operators)
-    leaves = {name for name, each in plan.operators.items() if not calls(each.body)}
-    lines = []
-    for name, operator in plan.operators.items():
-        writer = _Writer(operator, functions[name], functions, stepping, leaves)
-        lines += writer.function(generator=name in stepping)
-    entries = [f"e{index}" for index in range(plan.expressions)]
-    for entry, operator in zip(entries, plan.expectations, strict=True):
-        writer = _Writer(operator, entry, functions, stepping, leaves)
-        lines += writer.function(generator=bool(flow.stepping_calls(operator.body, stepping)))
-    lines.append(f"expectations = [{', '.join(entries)}]")
-    return compile("\n".join(lines), "<query>", "exec")
+def compile_plan(plan: Plan, driver: Driver) -> CodeType:
+    """Code that defines `follow(case, *arguments)`, and `entries`: each E[…]'s case or function.
+
+    It needs `driver`, `read`, `settle`, `endless`, `apply` and the named functions of arithmetic.
+    """
+    return compile("\n".join(_Writer(plan, driver).module()), "<query>", "exec")
 
 
 class _Writer:
-    """Writes one operator."""
+    def __init__(self, plan: Plan, driver: Driver) -> None:
+        self.driver = driver
+        self.everything = [*plan.operators.values(), *(e.operator for e in plan.expectations)]
+        self.first_entry = len(plan.operators)
+        self.number = {name: index for index, name in enumerate(plan.operators)}
+        stepping = flow.stepping(plan.operators)
+        self.steps = [bool(flow.stepping_calls(each.body, stepping)) for each in self.everything]
+        self.leaf = [not calls(each.body) for each in self.everything]
+        self.current = 0  # the operator that is being written
+        self.variables: dict[str, str] = {}
 
-    def __init__(
-        self,
-        operator: Operator,
-        name: str,
-        functions: Mapping[str, str],
-        stepping: set[str],
-        leaves: set[str],
-    ) -> None:
-        self.body = operator.body
-        self.name = name
-        self.variables = {each: f"v{index}" for index, each in enumerate(operator.parameters)}
-        self.functions = functions
-        self.stepping = stepping
-        self.leaves = leaves  # operators that call no other
+    def module(self) -> list[str]:
+        numbers = range(len(self.everything))
+        lines = [line for n in numbers if not self.steps[n] for line in self._function(n)]
+        if cases := [n for n in numbers if self.steps[n]]:
+            width = max(len(self.everything[n].parameters) for n in cases)
+            lines.append(f"def follow(case, {''.join(f'v{i}=0, ' for i in range(width))}calls=0):")
+            # The last yield is never reached, but makes it a generator in any case.
+            lines += _indented(["while True:", *_indented(self._cases(cases)), "yield"])
+        entries = (str(n) if self.steps[n] else f"op{n}" for n in numbers[self.first_entry :])
+        return [*lines, f"entries = [{', '.join(entries)}]"]
 
-    def function(self, generator: bool) -> list[str]:
-        body = self._statements(self.body, generator)
-        if generator:  # the last yield is never reached, but makes it a generator in any case
-            body = ["while True:", *_indented(body), "yield"]
-        return [f"def {self.name}({', '.join(self.variables.values())}):", *_indented(body)]
+    def _enter(self, number: int) -> Operator:
+        operator, self.current = self.everything[number], number
+        self.variables = {name: f"v{index}" for index, name in enumerate(operator.parameters)}
+        return operator
 
-    def _statements(self, node: Expr, generator: bool) -> list[str]:
+    def _function(self, number: int) -> list[str]:
+        body = self._statements(self._enter(number).body)
+        return [f"def op{number}({', '.join(self.variables.values())}):", *_indented(body)]
+
+    def _cases(self, numbers: list[int]) -> list[str]:
+        if len(numbers) == 1:
+            return self._statements(self._enter(numbers[0]).body)
+        lower, upper = numbers[: len(numbers) // 2], numbers[len(numbers) // 2 :]
+        return [f"if case < {upper[0]}:", *_indented(self._cases(lower)), *self._cases(upper)]
+
+    def _statements(self, node: Expr) -> list[str]:
+        """Lines that end in return or continue on every path."""
         if isinstance(node, If):
             test = self._test(node.condition)
-            then = self._statements(node.then, generator)
-            otherwise = self._statements(node.otherwise, generator)
+            then, otherwise = self._statements(node.then), self._statements(node.otherwise)
             if len(then) > len(otherwise):  # Python allows only 100 levels of indentation
                 test, then, otherwise = f"not {test}", otherwise, then
             return [f"if {test}:", *_indented(then), *otherwise]
         if not isinstance(node, Call):
             return [f"return {self._value(node)}"]
-        function = self.functions[node.operator]
+        callee = self.number[node.operator]
         arguments = [self._value(each) for each in node.arguments]
-        if node.step and function == self.name:
-            pairs = zip(self.variables.values(), arguments, strict=True)
-            changed = {variable: value for variable, value in pairs if variable != value}
-            assignment = [f"{', '.join(changed)} = {', '.join(changed.values())}"] * bool(changed)
-            return [*assignment, "yield", "continue"]
-        call = f"({', '.join([function, *arguments])},)"
-        # A generator hands on only to generators, and a plain function only to plain functions.
-        ending = "settle(*call)" if generator and node.operator not in self.stepping else "call"
-        return [f"call = {call}", *["yield"] * node.step, f"return {ending}"]
+        if not self.steps[callee]:
+            call = f"({', '.join([f'op{callee}', *arguments])},)"
+            if not self.steps[self.current]:
+                return [f"return {call}"]
+            return [f"call = {call}", *["yield"] * node.step, "return settle(*call)"]
+        changes = {f"v{i}": value for i, value in enumerate(arguments) if value != f"v{i}"}
+        if callee != self.current:
+            changes["case"] = str(callee)
+        lines = [f"{', '.join(changes)} = {', '.join(changes.values())}"] if changes else []
+        if node.step:
+            return [*lines, "yield", "calls = 0", "continue"]
+        return [*lines, "calls += 1", f"if calls > {MAX_CALLS}: raise endless()", "continue"]
 
     def _test(self, node: Expr) -> str:
         """Source whose truth is the node's."""
         match node:
             case If(condition, then, otherwise):
-                return (
-                    f"({self._test(then)} if {self._test(condition)} else {self._test(otherwise)})"
-                )
+                test = self._test(condition)
+                return f"({self._test(then)} if {test} else {self._test(otherwise)})"
             case Apply(function, (left, right)) if function in COMPARISONS:
                 return f"({self._value(left)} {function} {self._value(right)})"
         return self._value(node)
 
     def _value(self, node: Expr) -> str:
         """Source for the node's float or string, which binds as tightly as a name."""
-        match node:
-            case Constant(value):
-                return ascii(value)
-            case Variable(name):
-                return self.variables[name]
-            case Observe(name):
-                return f"read({self._value(name)})"
-            case If(condition, then, otherwise):
-                test = self._test(condition)
-                return f"({self._value(then)} if {test} else {self._value(otherwise)})"
+        if isinstance(node, Constant):
+            return ascii(node.value)
+        if isinstance(node, Variable):
+            return self.variables[node.name]
+        if isinstance(node, Observe):
+            if not isinstance(node.name, Constant):
+                return f"read({self._value(node.name)})"
+            name = observation_name(node.name.value)
+            clock = self.driver.parts(name) == ("steps",)
+            return "(driver.steps + 0.0)" if clock else f"read({name!a})"
+        if isinstance(node, If):
+            test = self._test(node.condition)
+            return f"({self._value(node.then)} if {test} else {self._value(node.otherwise)})"
         arguments = [self._value(each) for each in node.arguments]
         listed = ", ".join(arguments)
         if isinstance(node, Call):
-            function = self.functions[node.operator]
-            direct = node.operator in self.leaves
-            return f"{function}({listed})" if direct else f"settle({function}, {listed})"
+            callee = self.number[node.operator]
+            return f"op{callee}({listed})" if self.leaf[callee] else f"settle(op{callee}, {listed})"
         if node.function in COMPARISONS:
             return f"(1.0 if {f' {node.function} '.join(arguments)} else 0.0)"
         if node.function == "negate":
             return f"(-{listed})"
         if node.function in _INFIX and len(arguments) <= _SHORT:
             return f"({f' {node.function} '.join(arguments)})"
-        if len(arguments) <= 2:
-            return f"FUNCTIONS[{node.function!r}]({listed})"
+        if node.function.isalpha():
+            return f"{node.function}({listed})"
         return f"apply({node.function!r}, {listed})"
 
 

@@ -22,7 +22,7 @@ TOO_DEEP = f"This is nested more than {MAX_NESTING} deep. Move a part into an op
 
 # What a token that comes too early most likely means.
 _ADVICE = {
-    "#": "An expression stands before this #. Remove it, or pass it to the operator as an argument.",
+    "#": "An expression stands before this #. Remove it, or make it an argument of the call.",
     "=": "To compare, write ==. If a new definition starts on this line, end the last with ;.",
     "and": "Write && for “and”.",
     "or": "Write || for “or”.",

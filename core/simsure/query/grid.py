@@ -13,10 +13,13 @@ from numpy.typing import NDArray
 
 from simsure.query.plan import Plan
 from simsure.query.vectors import Floats, Formula, Leaf, certain, compute, separate
-from simsure_bridges.driver import Driver
+from simsure_bridges.driver import BUILT_IN, Driver
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Segment = tuple[Integers, tuple[str, ...], Floats]  # for one call: gaps, observations, their cells
+
+MANY_SEGMENTS = 32
 
 
 class Group(NamedTuple):
@@ -30,7 +33,7 @@ class Group(NamedTuple):
 class Recording(NamedTuple):
     """How to get the wanted properties from a run. It depends on nothing but which are wanted."""
 
-    segments: list[tuple[Integers, tuple[str, ...], Floats]]  # gaps, observations, their cells
+    segments: list[Segment]
     horizon: int
     pool: Floats
     groups: list[Group]  # indexed among the wanted
@@ -55,16 +58,21 @@ class Grid:
     def __init__(self, plan: Plan, driver: Driver) -> None:
         self.steps = np.full(len(plan.properties), -1)  # −1: the property is not on the grid
         members: dict[Formula, list[tuple[int, int, list[Leaf]]]] = defaultdict(list)
+        formula: Formula = 0
+        leaves: list[Leaf] = []
+        result, safe = None, False
         for index, shape in enumerate(plan.shapes):
             clocked = shape.watched is None or driver.parts(shape.watched) == ("steps",)
             if not clocked or shape.result is None or (step := shape.first_step()) is None:
                 continue
-            leaves: list[Leaf] = []
-            formula = separate(shape.result, driver, leaves)
-            leaves = [float(step) if leaf == "steps" else leaf for leaf in leaves]
-            if _names(leaves) <= certain(shape.result, driver) | {"completed"}:
+            if shape.result is not result:  # the points of a range mostly share theirs
+                result, leaves = shape.result, []
+                formula = separate(result, driver, leaves)
+                safe = _names(leaves) <= certain(result, driver) | set(BUILT_IN)
+            if safe:
                 self.steps[index] = step
-                members[formula].append((index, step, leaves))
+                at_step = [float(step) if leaf == "steps" else leaf for leaf in leaves]
+                members[formula].append((index, step, at_step))
         everyone = [member for group in members.values() for member in group]
         written = [leaf for *_, leaves in everyone for leaf in leaves]
         self.names = list(dict.fromkeys(leaf for leaf in written if isinstance(leaf, str)))
@@ -97,6 +105,7 @@ class Grid:
         needed = np.arange(start + len(self.cells)) < start
         for group in groups:
             needed[group.leaves] = True
+        needed[start:] = self._whole(needed[start:])
         place, rank = np.cumsum(needed) - 1, np.cumsum(wanted) - 1
         groups = [Group(f, rank[indices], place[leaves]) for f, indices, leaves in groups]
         pool = np.empty(np.count_nonzero(needed))
@@ -112,25 +121,41 @@ class Grid:
             groups[0].leaves[0] if plain else None,
         )
 
-    def _segments(
-        self, cells: Integers, pool: Floats
-    ) -> list[tuple[Integers, tuple[str, ...], Floats]]:
-        """Stretches of steps that need the same observations: each is one call of the bridge."""
-        if not len(cells):
-            return []
+    def _whole(self, needed: Mask) -> Mask:
+        """The cells to record: those needed, unless settled properties have cut them to pieces.
+
+        A call of the bridge costs as much as hundreds of steps of a compiled model. Then it is
+        quicker to go on recording some cells of settled properties, at steps that are seen anyway.
+        """
+        pieces = len(_stretches(self.cells[needed])[0])
+        if pieces <= MANY_SEGMENTS:
+            return needed
+        steps, columns = self.cells.T
+        wider = np.isin(steps, steps[needed]) & np.isin(columns, columns[needed])
+        return wider if 2 * len(_stretches(self.cells[wider])[0]) < pieces else needed
+
+    def _segments(self, cells: Integers, pool: Floats) -> list[Segment]:
         steps, columns = cells.T
-        starts = np.flatnonzero(np.diff(steps, prepend=-1))
-        widths = np.diff(starts, append=len(cells))
-        above = columns[np.arange(len(cells)) - np.repeat(widths, widths)]
-        same = np.logical_and.reduceat(columns == above, starts) & (np.diff(widths, prepend=0) == 0)
-        gaps = np.diff(steps[starts], prepend=0)
-        segments = []
-        for first, last in pairwise([*np.flatnonzero(~same).tolist(), len(starts)]):
-            start, width = int(starts[first]), int(widths[first])
+        segments, reached = [], 0
+        starts, widths = _stretches(cells)
+        for (start, end), width in zip(pairwise([*starts, len(cells)]), widths, strict=True):
+            gaps = np.diff(steps[start:end:width], prepend=reached)
             names = tuple([self.names[each] for each in columns[start : start + width].tolist()])
-            rows = pool[start : start + (last - first) * width].reshape(-1, width)
-            segments.append((gaps[first:last], names, rows))
+            segments.append((gaps, names, pool[start:end].reshape(-1, width)))
+            reached = steps[end - 1]
         return segments
+
+
+def _stretches(cells: Integers) -> tuple[list[int], list[int]]:
+    """Of each stretch of steps with the same observations: its first cell, and its cells a step."""
+    if not len(cells):
+        return [], []
+    steps, columns = cells.T
+    starts = np.flatnonzero(np.diff(steps, prepend=-1))
+    widths = np.diff(starts, append=len(cells))
+    above = columns[np.arange(len(cells)) - np.repeat(widths, widths)]
+    same = np.logical_and.reduceat(columns == above, starts) & (np.diff(widths, prepend=0) == 0)
+    return starts[~same].tolist(), widths[~same].tolist()
 
 
 def _names(leaves: list[Leaf]) -> set[str]:

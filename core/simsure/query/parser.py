@@ -6,6 +6,7 @@ from math import lcm
 
 from simsure.query.expressions import RESERVED, Expressions
 from simsure.query.syntax import (
+    MAX_PARAMETERS,
     MAX_PROPERTIES,
     STEADY,
     TRANSIENT,
@@ -64,6 +65,8 @@ def _definition(reader: Expressions) -> Operator:
         parameter = _new_name(reader, "the name of a parameter")
         if parameter.text in parameters:
             raise Fault(parameter.at, f"{parameter.text} is a parameter twice. Rename one.")
+        if len(parameters) == MAX_PARAMETERS:
+            raise Fault(parameter.at, f"An operator has at most {MAX_PARAMETERS} parameters.")
         parameters[parameter.text] = None
     reader.expect("=", f"= and the body of {name.text}")
     return Operator(name.text, tuple(parameters), reader.expression(), name.at)

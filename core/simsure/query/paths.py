@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from simsure.query.plan import Plan
 from simsure.query.program import Program, Thread
-from simsure.query.states import States
+from simsure.query.states import Guard, States
 from simsure.query.syntax import Constant, Observe
 from simsure_bridges.driver import Driver
 from simsure_bridges.errors import InputError
 
 
 class Sleepers(NamedTuple):
-    """Properties that wait on one observation, ordered so that both ends of their intervals rise."""
+    """Properties that wait on one observation, in an order in which lows and highs both rise."""
 
     watched: str
     lows: list[float]
@@ -44,11 +44,11 @@ class Paths:
         self.driver = driver
         self.states = States(driver)
         # Most that wake only read one observation, for which they need no thread.
-        self.shortcuts = {
-            index: shape.result.name.value
-            for index, shape in enumerate(plan.shapes)
-            if isinstance(shape.result, Observe) and isinstance(shape.result.name, Constant)
-        }
+        self.shortcuts: dict[int, str] = {}
+        for index, shape in enumerate(plan.shapes):
+            match shape.result:
+                case Observe(Constant(str(name))) if len(driver.parts(name)) == 1:
+                    self.shortcuts[index] = name
 
     @cached_property
     def program(self) -> Program:
@@ -58,33 +58,38 @@ class Paths:
         alarms, waits = defaultdict(list), defaultdict(list)
         indices = [index for index, want in enumerate(wanted) if want]
         for index in indices:
-            shape = self.plan.shapes[index]
-            name, low, high = shape.watched, shape.low, shape.high
-            if name is None or self.driver.parts(name) == ("steps",):
-                if (step := shape.first_step()) is not None:
-                    alarms[step].append(index)
-                continue
-            if shape.outside:
-                if self.driver.parts(name) != ("completed",) or low != 0:
-                    self.shortcuts.pop(index, None)
-                    alarms[0].append(index)
-                    continue
-                low = high = 1.0
-            if self.driver.parts(name) == ("completed",) and low > 0:
-                self._check_can_finish(index)
-            waits[name, low == -math.inf, high == math.inf].append((low, high, index))
+            if isinstance(waking := self._waking(index), int):
+                alarms[waking].append(index)
+            else:
+                name, low, high = waking
+                waits[name, low == -math.inf, high == math.inf].append((low, high, index))
         sleepers = []
         for (name, *_), waiting in waits.items():
             lows, highs, waiters = zip(*sorted(waiting), strict=True)
             sleepers.append(Sleepers(name, list(lows), list(highs), list(waiters)))
         return Schedule(indices, sorted(alarms.items(), reverse=True), sleepers)
 
-    def _check_can_finish(self, index: int) -> None:
-        if not self.driver.simulator.can_finish:
-            raise InputError(
-                f'E[ {self.plan.properties[index].label} ] waits for "completed", but this model '
-                "never says that a run is over. Give it finished(), or wait for something else."
-            )
+    def _waking(self, index: int) -> int | Guard:
+        """The step at which a property wakes, or else the interval that it waits for."""
+        name, low, high, _, outside = shape = self.plan.shapes[index]
+        if name is None or (parts := self.driver.parts(name)) == ("steps",):
+            if (step := shape.first_step()) is None:
+                raise InputError(
+                    f"{self.plan.name(index)} waits for a step that no run has. "
+                    "Steps are whole numbers from 0 on: compare with >=, or change the range."
+                )
+            return step
+        if parts == ("completed",) and (low == 0 if outside else low > 0):
+            if not self.driver.simulator.can_finish:
+                raise InputError(
+                    f'{self.plan.name(index)} waits for "completed", but this model never says '
+                    "that a run is over. Give it finished(), or wait for something else."
+                )
+            return (name, 1.0, 1.0) if outside else (name, low, high)
+        if outside:  # not an interval, so it follows the run from the start
+            self.shortcuts.pop(index, None)
+            return 0
+        return name, low, high
 
     def run(self, schedule: Schedule, limit: int) -> list[float]:
         """The values on the run that the driver has just begun."""

@@ -1,8 +1,10 @@
 """From the text of a query to the properties that one analysis estimates."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from simsure.query import flow
 from simsure.query.checks import check
@@ -33,7 +35,7 @@ class Plan:
     command: str
     properties: tuple[Property, ...]
     observations: tuple[str, ...] | None  # all that may be asked for, unless a name is computed
-    expectations: tuple[Operator, ...]
+    expectations: tuple[Expectation, ...]
     operators: dict[str, Operator]
 
     @property
@@ -42,33 +44,35 @@ class Plan:
 
     @property
     def variable(self) -> str | None:
-        return next((name for each in self.expectations for name in each.parameters), None)
+        return next((name for each in self.expectations for name in each.operator.parameters), None)
 
     @cached_property
     def shapes(self) -> list[Shape]:
-        starts = [(self.expectations[each.expression], each.arguments) for each in self.properties]
-        return shapes(starts, self.operators)
+        return shapes(self.expectations, self.operators)
 
-    def horizon(self, wanted: Iterable[bool] | None = None) -> int | None:
+    def horizon(self, wanted: NDArray[np.bool_]) -> int | None:
         """The last step that these properties need, or None if that depends on the run."""
-        chosen = self.shapes
-        if wanted is not None:
-            chosen = [shape for shape, want in zip(chosen, wanted, strict=True) if want]
-        last = 0
-        for shape in chosen:
-            step = shape.first_step()
-            if shape.result is None or shape.watched not in (None, "steps") or step is None:
-                return None
-            last = max(last, step)
-        return last
+        last = self._last_steps[wanted].max(initial=0)
+        return int(last) if last < np.inf else None
+
+    @cached_property
+    def _last_steps(self) -> NDArray[np.float64]:
+        steps = np.full(len(self.properties), np.inf)
+        for index, shape in enumerate(self.shapes):
+            fixed = shape.result is not None and shape.watched in (None, "steps")
+            if fixed and (step := shape.first_step()) is not None:
+                steps[index] = step
+        return steps
+
+    def name(self, index: int) -> str:
+        """A property as errors name it."""
+        it = self.properties[index]
+        variables = self.expectations[it.expression].operator.parameters
+        return f"E[ {it.label} ]" + "".join(f" for {variable} = {it.at}" for variable in variables)
 
     def undefined(self, index: int, reason: str, seed: int | None, step: int) -> InputError:
         """The error for a property that has no value in some run."""
-        it = self.properties[index]
-        point = "".join(f" for {v} = {it.at}" for v in self.expectations[it.expression].parameters)
-        return InputError(
-            f"E[ {it.label} ]{point} has no value (seed {seed}, step {step}): {reason}"
-        )
+        return InputError(f"{self.name(index)} has no value (seed {seed}, step {step}): {reason}")
 
 
 def make_plan(text: str, command: str | None = None, source: str = "query") -> Plan:
@@ -91,7 +95,7 @@ def make_plan(text: str, command: str | None = None, source: str = "query") -> P
         kind,
         tuple(p for index, each in enumerate(chosen) for p in _properties(index, each)),
         flow.observations(operators, chosen),
-        tuple(each.operator for each in chosen),
+        tuple(chosen),
         operators,
     )
 

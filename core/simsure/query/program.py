@@ -1,29 +1,17 @@
 """A plan's compiled operators, and the limits within which they run."""
 
 from collections.abc import Callable, Generator
-from inspect import CO_GENERATOR
 from typing import Any
 
 from simsure.query.arithmetic import FUNCTIONS, Undefined, apply, finite, reason
 from simsure.query.compiler import compile_plan
 from simsure.query.plan import Plan
+from simsure.query.syntax import MAX_CALLS, MAX_DEPTH
 from simsure_bridges.driver import Driver
 from simsure_bridges.errors import InputError
 
-MAX_CALLS = 1_000_000  # by one property in one state
-MAX_DEPTH = 200  # of calls that are part of a calculation
-
 Reader = Callable[[str | float], float]
 Thread = Generator[None, None, None]
-
-_ENDLESS = (
-    f"it made {MAX_CALLS:,} calls without stepping the model. "
-    "Put # before a recursive call that should wait for the next step."
-)
-_TOO_DEEP = (
-    f"its calls are nested {MAX_DEPTH} deep without stepping the model. Let the recursion end, "
-    "or carry the result in an argument: write f(n - 1, sum + x) for x + f(n - 1)."
-)
 
 
 class Program:
@@ -33,26 +21,19 @@ class Program:
         self.plan = plan
         self.driver = driver
         self.depth = self.calls = 0
-        names: dict[str, Any] = {"__builtins__": {}, "FUNCTIONS": FUNCTIONS, "apply": apply}
-        names |= {"read": read, "settle": self._settle}
-        exec(compile_plan(plan), names)
-        functions = names["expectations"]
-        self.starts = [(functions[each.expression], *each.arguments) for each in plan.properties]
+        names: dict[str, Any] = {**FUNCTIONS, "apply": apply, "endless": _endless}
+        names |= {"driver": driver, "read": read, "settle": self._settle, "__builtins__": {}}
+        exec(compile_plan(plan, driver), names)
+        self.follow: Any = names.get("follow")
+        entries = names["entries"]
+        self.starts = [(entries[each.expression], *each.arguments) for each in plan.properties]
 
     def thread(self, index: int, values: dict[int, float], ended: list[int]) -> Thread:
         """Resume it once in each state. It sets values[index] and joins `ended` when it knows."""
-        driver = self.driver
-        call: Any = self.starts[index]
-        step = calls = 0
+        start = self.starts[index]
         try:
-            if not call[0].__code__.co_flags & CO_GENERATOR:
-                call = self._settle(*call)
-            while type(call) is tuple:
-                call = yield from call[0](*call[1:])
-                calls, step = (calls + 1 if step == driver.steps else 0), driver.steps
-                if calls > MAX_CALLS:
-                    raise Undefined(_ENDLESS)
-            values[index] = finite(call)
+            value = self._settle(*start) if callable(start[0]) else (yield from self.follow(*start))
+            values[index] = finite(value)
         except ArithmeticError as error:
             raise self._undefined(index, error) from None
         ended.append(index)
@@ -75,15 +56,25 @@ class Program:
         call: Any = start
         if self.depth == 0:
             self.calls = 0
-        elif self.depth == MAX_DEPTH:
-            raise Undefined(_TOO_DEEP)
+        elif self.depth > MAX_DEPTH:
+            raise Undefined(
+                f"its calls are nested over {MAX_DEPTH} deep without stepping. Let the recursion "
+                "end, or carry the result in an argument: f(n - 1, sum + x) for x + f(n - 1)."
+            )
         self.depth += 1
         try:
             while type(call) is tuple:
                 self.calls += 1
                 if self.calls > MAX_CALLS:
-                    raise Undefined(_ENDLESS)
+                    raise _endless()
                 call = call[0](*call[1:])
         finally:
             self.depth -= 1
         return float(call)
+
+
+def _endless() -> Undefined:
+    return Undefined(
+        f"it made {MAX_CALLS:,} calls without stepping the model. "
+        "Put # before a recursive call that should wait for the next step."
+    )

@@ -15,6 +15,7 @@ from simsure.query.syntax import (
     Apply,
     Call,
     Constant,
+    Expectation,
     Expr,
     If,
     Observe,
@@ -27,6 +28,7 @@ from simsure.query.syntax import (
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 _ZERO = Constant(0.0)
+_POINT = Variable("")  # any point of the range
 
 
 class Shape(NamedTuple):
@@ -42,21 +44,41 @@ class Shape(NamedTuple):
         """When it wakes if it watches the step count, or None for never."""
         if self.outside:
             return int(self.low == 0)
-        step = math.ceil(min(max(self.low, 0), 2.0**54))
-        return step if step <= min(self.high, 2**53) else None
+        step = math.ceil(min(max(self.low, 0), 2.0**62))  # past any limit, and fits int64
+        return step if step <= self.high else None
 
 
-def shapes(
-    starts: Sequence[tuple[Operator, Sequence[float]]], operators: flow.Operators
-) -> list[Shape]:
-    """The shape of each operator on its arguments."""
-    inliner = _Inliner(operators, min(50_000, 5_000_000 // len(starts)))
+class _Wait(NamedTuple):
+    """Sleep until `watched test bound` holds."""
+
+    watched: str
+    test: str
+    bound: Expr
+    result: Expr | None
+
+    def shape(self, point: float) -> Shape:
+        bound = float(self.bound.value) if isinstance(self.bound, Constant) else point
+        if self.test in ("==", "!="):
+            return Shape(self.watched, bound, bound, self.result, outside=self.test == "!=")
+        end = math.inf if ">" in self.test else -math.inf
+        first = bound if "=" in self.test else math.nextafter(bound, end)
+        return Shape(self.watched, min(first, end), max(first, end), self.result)
+
+
+def shapes(expectations: Sequence[Expectation], operators: flow.Operators) -> list[Shape]:
+    """The shape of each expectation at each of its points."""
+    count = sum(len(each.points or [0]) for each in expectations)
+    inliner = _Inliner(operators, min(50_000, 5_000_000 // count))
     found = []
-    for operator, arguments in starts:
-        try:
-            found.append(inliner.shape(operator, tuple(map(Constant, arguments))))
-        except (_TooHard, ArithmeticError):  # the general path evaluates it, or says why it cannot
-            found.append(Shape())
+    for each in expectations:
+        points = each.points or (0.0,)
+        # A range usually moves only the bound, and then one inlining serves all its points.
+        common = inliner.reduce(each.operator, _POINT)
+        if not isinstance(common, _Wait) or common.result is None:
+            common = None
+        for point in points:
+            form = common or inliner.reduce(each.operator, Constant(point))
+            found.append(form.shape(point) if isinstance(form, _Wait) else Shape(result=form))
     return found
 
 
@@ -70,20 +92,21 @@ class _Inliner:
         self.stepping = flow.stepping(operators)
         self.allowance = self.budget = allowance  # nodes to visit for one property
 
-    def shape(self, operator: Operator, arguments: tuple[Expr, ...]) -> Shape:
-        self.budget = self.allowance
-        node, again = self._body(operator, arguments, 0), None
-        for _ in range(MAX_NESTING):
-            if not isinstance(node, Call) or node.step or not _constant(node.arguments):
-                break
-            again = Call(node.operator, node.arguments, True)
-            node = self._body(self.operators[node.operator], node.arguments, 0)
-        if isinstance(node, If):
-            if node.otherwise == again:
-                return _wait(node.condition, True, node.then)
-            if node.then == again:
-                return _wait(node.condition, False, node.otherwise)
-        return Shape(result=_closed(node))
+    def reduce(self, expectation: Operator, point: Expr) -> _Wait | Expr | None:
+        """A wait, or a closed expression on the first state, or None for anything else."""
+        self.budget, again = self.allowance, None
+        try:
+            node = self._body(expectation, (point,) * len(expectation.parameters), 0)
+            while isinstance(node, Call) and not node.step and all(map(_known, node.arguments)):
+                again = Call(node.operator, node.arguments, True)
+                node = self._body(self.operators[node.operator], node.arguments, 0)
+        except (_TooHard, ArithmeticError):  # the general path evaluates it, or says why it cannot
+            return None
+        if isinstance(node, If) and node.otherwise == again:
+            return _wait(node.condition, True, node.then)
+        if isinstance(node, If) and node.then == again:
+            return _wait(node.condition, False, node.otherwise)
+        return _closed(node)
 
     def _body(self, operator: Operator, arguments: tuple[Expr, ...], depth: int) -> Expr:
         bound = dict(zip(operator.parameters, arguments, strict=True))
@@ -93,7 +116,7 @@ class _Inliner:
         self.budget, depth = self.budget - 1, depth + 1
         if self.budget < 0 or depth > MAX_NESTING:
             raise _TooHard
-        if isinstance(node, Constant):
+        if isinstance(node, Constant) or node is _POINT:
             return node
         if isinstance(node, Variable):  # visited again, so that copies count against the limits
             return self._inline(bound[node.name], {}, depth - 1)
@@ -110,9 +133,9 @@ class _Inliner:
             return If(condition, then, self._inline(node.otherwise, bound, depth))
         arguments = tuple([self._inline(each, bound, depth) for each in node.arguments])
         if isinstance(node, Apply):
-            if not _constant(arguments):
-                return Apply(node.function, arguments)
             numbers = [float(each.value) for each in arguments if isinstance(each, Constant)]
+            if len(numbers) < len(arguments):
+                return Apply(node.function, arguments)
             return Constant(finite(apply(node.function, *numbers)))
         if node.step or node.operator in self.stepping:
             return Call(node.operator, arguments, node.step)
@@ -121,15 +144,15 @@ class _Inliner:
         return Apply("last", (*computed, body)) if computed else body
 
 
-def _constant(nodes: tuple[Expr, ...]) -> bool:
-    return all(isinstance(node, Constant) for node in nodes)
+def _known(node: Expr) -> bool:
+    return isinstance(node, Constant) or node is _POINT
 
 
 def _closed(node: Expr) -> Expr | None:
     """The node, if it is arithmetic on numbers and on observations whose names are known."""
     names = 0  # strings, less the observations that they name
     for below in walk(node):
-        if isinstance(below, Call):
+        if isinstance(below, Call | Variable):
             return None
         if isinstance(below, Observe):
             if not isinstance(below.name, Constant):
@@ -140,29 +163,18 @@ def _closed(node: Expr) -> Expr | None:
     return None if names else node
 
 
-def _wait(condition: Expr, until: bool, result: Expr) -> Shape:
-    """The shape that waits until the condition has this truth value."""
+def _wait(condition: Expr, until: bool, result: Expr) -> _Wait | None:
+    """The wait until the condition has this truth value, if it bounds one observation."""
     right: Expr
     test, left, right = "!=", condition, _ZERO
-    while isinstance(left, Apply) and left.function in _OPPOSITE:
+    while isinstance(left, Apply) and left.function in _OPPOSITE:  # sees through !(a < b)
         if right != _ZERO or test not in ("==", "!="):
-            return Shape()
+            return None
         until ^= test == "=="
         test, (left, right) = left.function, left.arguments
-        if isinstance(left, Constant):
+        if _known(left):
             test, left, right = _MIRRORED[test], right, left
-    test = test if until else _OPPOSITE[test]
-    match left, right:
-        case Observe(Constant(str(name))), Constant(float(bound)):
-            if test == "!=":
-                return Shape(name, bound, bound, _closed(result), outside=True)
-            above, below = math.nextafter(bound, math.inf), math.nextafter(bound, -math.inf)
-            intervals = {
-                "==": (bound, bound),
-                ">=": (bound, math.inf),
-                ">": (above, math.inf),
-                "<=": (-math.inf, bound),
-                "<": (-math.inf, below),
-            }
-            return Shape(name, *intervals[test], _closed(result))
-    return Shape()
+    match left:
+        case Observe(Constant(str(name))) if _known(right):
+            return _Wait(name, test if until else _OPPOSITE[test], right, _closed(result))
+    return None

@@ -51,14 +51,10 @@ class States:
         driver, seen, evaluate = self.driver, self.seen, self.driver.simulator.eval
         # The model's own name behind each key that stands for just one of its observations.
         direct: dict[str | float, str] = {}
-        clocks: set[str | float] = set()
 
         def read(key: str | float) -> float:
-            if key in clocks:
-                return driver.steps + 0.0
-            if key not in direct:
+            if (name := direct.get(key)) is None:
                 return look_up(key)
-            name = direct[key]
             if name in seen:
                 return seen[name]
             try:
@@ -71,9 +67,7 @@ class States:
 
         def look_up(key: str | float) -> float:
             first, *others = parts = driver.parts(observation_name(key))
-            if not others and first == "steps":
-                clocks.add(key)
-            elif not others and first not in BUILT_IN and len(direct) < _REMEMBERED:
+            if not others and first not in BUILT_IN and len(direct) < _REMEMBERED:
                 direct[key] = first
             for part in parts:
                 if part not in seen:

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 
 MAX_CHARACTERS = 2**20
 MAX_NESTING = 100
+MAX_PARAMETERS = 250
 MAX_PROPERTIES = 100_000
+MAX_CALLS = 1_000_000  # in a row without a step
+MAX_DEPTH = 200  # of calls that are part of a calculation
 
 TRANSIENT = "transient"
 STEADY = ("warmup", "autoBM", "autoRD", "manualBM", "manualRD")
@@ -75,7 +78,7 @@ class Operator:
 
 @dataclass(frozen=True)
 class Expectation:
-    """One `E[…]`: an operator whose name is its label and whose parameter is its range's variable."""
+    """One `E[…]`: an operator named by its label, with its range's variable as the parameter."""
 
     operator: Operator
     points: tuple[float, ...] | None

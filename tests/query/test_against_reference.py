@@ -1,0 +1,174 @@
+"""Generated queries give the reference's values to the last bit, whichever way they are run."""
+
+import math
+import os
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from tests.query.reference import BINARY, NoValue, Reference, Walk, evaluator, spell
+
+from simsure.query import means
+from simsure_bridges.errors import InputError, SimsureError
+
+generated = settings(
+    max_examples=int(os.environ.get("QUERY_EXAMPLES", "150")),
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+STEPS = ("obs", "steps")
+A, B, K = ("var", "a"), ("var", "b"), ("var", "k")
+NAMES = ["x", "n", "time", "steps", "completed", "sum", 0.0, 1.0]
+COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
+ALIASES = [
+    {"sum": ["x", "n"]},
+    {"sum": ["x", "time", "x"], "time": ["steps"], "0": ["completed"]},
+    {"sum": ["steps", "n"], "steps": ["time"], "x": ["x", "1"]},
+]
+# Operators that do not step: one ignores an argument, one recurses, one guards an observation.
+SHARED = {
+    "first": (["a", "b"], A),
+    "scaled": (["a", "b"], ("*", ("obs", "x"), ("-", A, B))),
+    "rate": (["a", "b"], ("if", ("obs", "n"), ("obs", "rate"), A)),
+    "total": (
+        ["a"],
+        ("if", ("<", A, 0.0), 0.0, ("+", ("obs", A), ("call", "total", ("-", A, 1.0)))),
+    ),
+}
+one_of = st.sampled_from
+numbers = one_of([0.0, 1.0, 2.0, 3.0, 7.0, 0.5, -1.0, -2.5])
+
+
+@cache
+def expressions(*variables):
+    leaves = st.tuples(st.just("obs"), one_of(NAMES)) | numbers | one_of(variables)
+
+    def extend(inner):
+        return st.one_of(
+            st.tuples(
+                one_of([*BINARY, "+", "-", "*", "&&", "||", "min", "max", "pow"]), inner, inner
+            ),
+            st.tuples(one_of(["!", "neg", "abs", "floor", "ceil", "exp", "log"]), inner),
+            st.tuples(one_of(["sqrt", "log"]), inner.map(lambda x: ("+", ("abs", x), 0.5))),
+            st.tuples(st.just("if"), inner, inner, inner),
+            st.tuples(st.just("call"), one_of(["first", "scaled", "rate"]), inner, inner),
+            st.just(("call", "total", 2.0)),
+        )
+
+    return st.recursive(leaves, extend, max_leaves=5)
+
+
+@st.composite
+def waits(draw, name, clocked):
+    """The shapes that the bulk loops serve, and their near misses."""
+    watched = STEPS if clocked else ("obs", draw(one_of(NAMES)))
+    bound = draw(one_of([A, A, ("*", A, 2.0), 0.0, 1.0]))
+    comparison = draw(one_of(["==", ">=", ">"] if clocked else COMPARISONS))
+    test = (comparison, watched, bound)
+    result, again = draw(expressions(A, B)), ("#", name, A, B)
+    if not clocked:
+        test = draw(one_of([test, test, (comparison, bound, watched), ("!", test), watched]))
+        again = draw(one_of([again, again, again, ("#", name, B, A)]))
+        result = draw(one_of([result, result, ("#", "free", A, B)]))
+        if draw(st.booleans()):
+            return "if", test, again, result
+    return "if", test, result, again
+
+
+@st.composite
+def free_bodies(draw):
+    inner = expressions(A, B)
+    onward = ("#", draw(one_of(["free", "free", "f", "first"])), draw(inner), draw(inner))
+    other = draw(inner | one_of([("call", "g", A, B), ("#", "free", A, ("+", B, 1.0))]))
+    return "if", (">=", STEPS, A), draw(inner), ("if", draw(inner), onward, other)
+
+
+def definitions(operators, random):
+    return "".join(
+        f"{name}({', '.join(parameters)}) = {spell(body, random)};\n"
+        for name, (parameters, body) in operators.items()
+    )
+
+
+@pytest.mark.parametrize("clocked", [True, False], ids=["grid", "mixed"])
+@generated
+@given(st.data(), st.randoms(use_true_random=True), one_of(ALIASES), one_of([4, 11, 1000]))
+def test_transient_values(clocked, data, random, aliases, lifetime):
+    operators = {**SHARED, "free": (["a", "b"], data.draw(free_bodies()))}
+    operators |= {name: (["a", "b"], data.draw(waits(name, clocked))) for name in "fg"}
+    start = st.tuples(
+        st.just("call"), one_of(["f", "g"] + ["free"] * (not clocked)), st.just(K), numbers
+    )
+    trees = data.draw(st.lists(start | start | expressions(K), min_size=1, max_size=3))
+    points = sorted(data.draw(st.sets(one_of([0.0, 1.0, 2.0, 3.0, 6.0, 14.0, 2.5]), min_size=1)))
+    listed = ", ".join(f"E[{spell(tree, random)}]" for tree in trees)
+    text = f"{definitions(operators, random)}eval parametric({listed}, k, {points});"
+    properties = [(tree, {"k": point}) for tree in trees for point in points]
+    model = Walk(lifetime)
+    it, wanted = evaluator(text, model, aliases), np.ones(len(properties), bool)
+    for seed in range(4):
+        limit = random.choice([0, 5, 30, 30, 30])
+        runs = [Reference(operators, Walk(lifetime), aliases, seed, limit) for _ in wanted]
+        chosen = np.flatnonzero(wanted)
+        try:
+            expected = np.array([runs[i].result(*properties[i]) for i in chosen])
+        except NoValue:
+            with pytest.raises(SimsureError, match=f"seed {seed}, step"):
+                it.values(seed, wanted, limit)
+        else:
+            try:
+                assert it.values(seed, wanted, limit).tobytes() == expected.tobytes(), text
+            except InputError as error:
+                assert "a step that no run has" in str(error) and np.isnan(expected).any(), text
+                return
+            assert set(model.asked) == {a for i in chosen for a in runs[i].simulator.asked}, text
+            alive = [asked for asked in model.asked if asked[0] < lifetime]
+            assert len(alive) == len(set(alive)), text
+            if not np.isnan(expected).any():
+                assert it.driver.steps == max(runs[i].steps for i in chosen), text
+        if len(chosen) > 1:
+            wanted[random.sample(list(chosen), len(chosen) // 2)] = False
+
+
+def mean_by_lanes(numbers):
+    lanes = [0.0] * means.LANES
+    for step, number in enumerate(numbers):
+        lanes[step % means.LANES] += number
+    total = lanes[0]
+    for lane in lanes[1:]:
+        total += lane
+    if not math.isfinite(total):
+        raise NoValue
+    return total / len(numbers)
+
+
+@generated
+@given(
+    st.lists(expressions(1.0), min_size=1, max_size=3),
+    st.randoms(use_true_random=True),
+    one_of(ALIASES),
+    one_of([None, 70]),
+    one_of([64, 2**16]),
+)
+def test_steady_state_means(trees, random, aliases, lifetime, chunk):
+    listed = ", ".join(f"E[{spell(tree, random)}]" for tree in trees)
+    text = f"{definitions(SHARED, random)}eval autoBM({listed});"
+    it = evaluator(text, Walk(lifetime), aliases)
+    it.driver.reset(1)
+    run = Reference(SHARED, Walk(lifetime), aliases, 1, None)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(means, "CHUNK", chunk)
+        for length in (3, 150, 1):
+            try:
+                rows = [run.step() or [run.result(t, {}) for t in trees] for _ in range(length)]
+                expected = np.array([mean_by_lanes(column) for column in zip(*rows, strict=True)])
+            except NoValue:
+                with pytest.raises(SimsureError, match="seed 1, step"):
+                    it.mean(length)
+                return
+            assert it.mean(length).tobytes() == expected.tobytes(), text
+            assert it.driver.steps == run.steps
