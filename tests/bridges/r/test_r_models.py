@@ -65,7 +65,7 @@ def test_parameters_arrive_as_r_values(opened, value, in_r):
 def test_parameters_are_checked_against_the_signature(opened):
     with pytest.raises(InputError, match="Did you mean rate"):
         opened(code("rate", "rate = 1"), rat=2)
-    with pytest.raises(InputError, match='must be a number such as 0.5, not "0,01"'):
+    with pytest.raises(InputError, match=r'must be a number such as 0\.5, not "0,01"'):
         opened(code("rate", "rate = 1"), rate="0,01")
     assert opened(code("list(...)$any", "..."), any=2).eval("x") == 2
 
