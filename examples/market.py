@@ -6,7 +6,7 @@ and Chiaromonte in "Automated and Distributed Statistical Analysis of Economic A
 
 import random
 
-BELIEFS = (0.3, 0.5, 0.8)  # each trader's probability of the event
+BELIEFS: tuple[float, ...] = (0.3, 0.5, 0.8)  # each trader's probability of the event
 DOUBTS = tuple(1 - belief for belief in BELIEFS)
 
 

@@ -78,7 +78,9 @@ def _check_keys(table: dict[str, Any]) -> None:
         if key not in KEYS:
             raise InputError(f'There is no key "{key}". {suggest(key, KEYS)}')
         kind, example = KEYS[key]
-        if type(value) is not kind or (kind is list and any(type(v) is not str for v in value)):
+        if type(value) is not kind or (
+            isinstance(value, list) and any(type(v) is not str for v in value)
+        ):
             raise InputError(f'"{key}" cannot be {value!r}. Write it as {example}.')
     if "model" not in table:
         raise InputError(f"It names no model. Put {KEYS['model'][1]} above the first [table].")
@@ -95,7 +97,12 @@ def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
     if spec.kind not in ("python", "r"):  # the others take text, and JMAB's names hold a dot
         parameters = dict(_dotted(parameters))
     interpreter = table.get("interpreter", "")
-    options = {"cwd": str(folder)} if spec.kind == "cpp" else spec.options  # for paths in flags
+    options = plain_parameters(table.get("options", {}))
+    if spec.kind == "cpp":
+        options["cwd"] = str(folder)  # for the paths in its flags
+    if spec.kind == "python" and isinstance(options.get("path"), list):
+        more = [str(absolute(str(entry), folder)) for entry in options["path"]]
+        options["path"] = [*spec.options.get("path", ()), *more]
     return replace(
         spec,
         parameters=plain_parameters(parameters),
@@ -104,7 +111,7 @@ def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
         jvm_flags=table.get("jvm_flags", []),
         compiler_flags=table.get("compiler_flags", []),
         interpreter=str(absolute(interpreter, folder)) if "/" in interpreter else interpreter,
-        options={**options, **plain_parameters(table.get("options", {}))},
+        options={**spec.options, **options},
     )
 
 

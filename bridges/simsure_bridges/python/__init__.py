@@ -1,32 +1,90 @@
 """Python models: plain classes, Mesa models and MultiVeStA's integrator scripts.
 
-What `guest.py` reaches also runs in a user's other interpreter, so it keeps to the standard
-library and to Python 3.8 (annotations aside).
+What `guest.py` imports also runs in a user's other interpreter, so it keeps to the standard
+library and, annotations aside, to Python 3.8.
 """
 
 from __future__ import annotations
 
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simsure_bridges.python.sources import model_files, parse
+from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.python.sources import imports, model_files, parse
 
 if TYPE_CHECKING:
     from simsure_bridges.simulator import Simulator
     from simsure_bridges.spec import ModelSpec
 
+OLDEST = (3, 8)
+_OPTIONS = ("collect", "path", "multivesta", "build_seed")  # users set only the first two
+
 
 def open_simulator(spec: ModelSpec) -> Simulator:
+    if python := _other_python(spec):
+        from simsure_bridges.python.interpreter import GuestSimulator
+
+        return GuestSimulator(spec, python)
     from simsure_bridges.python.opening import open_here
 
     return open_here(spec)
 
 
 def prepare(spec: ModelSpec) -> None:
-    """Report a syntax error before any worker starts."""
-    if not spec.interpreter and Path(spec.target).is_absolute():
+    """Report what can be known before any worker starts."""
+    for name in spec.options:
+        if name not in _OPTIONS:
+            raise InputError(
+                f'A Python model has no option "{name}". {suggest(name, _OPTIONS[:2])}'
+            )
+    if spec.options.get("collect", "needed") not in ("needed", "all"):
+        raise InputError('The option "collect" is "needed" or "all".')
+    path = spec.options.get("path", [])
+    if not isinstance(path, list) or not all(isinstance(folder, str) for folder in path):
+        raise InputError('The option "path" is a list of folders, as in path = ["src"].')
+    if python := _other_python(spec):
+        _check_version(python)
+    elif Path(spec.target).is_absolute():
         parse(Path(spec.target))
 
 
 def sources(spec: ModelSpec) -> list[Path]:
     return list(model_files(spec).values())
+
+
+def variants(spec: ModelSpec) -> dict[str, ModelSpec]:
+    """A Mesa model must run the same when none of its data collection is left out."""
+    mesa = any(name.partition(".")[0] == "mesa" for file in sources(spec) for name in imports(file))
+    if not mesa or spec.options.get("collect") == "all":
+        return {}
+    return {'collect = "all"': replace(spec, options={**spec.options, "collect": "all"})}
+
+
+def _other_python(spec: ModelSpec) -> str | None:
+    if not spec.interpreter:
+        return None
+    python = shutil.which(spec.interpreter) or shutil.which(f"{spec.interpreter}/bin/python")
+    if python is None:
+        raise InputError(
+            f"There is no interpreter {spec.interpreter}. Name a Python program, as in "
+            ".venv/bin/python."
+        )
+    ours = Path(sys.executable)
+    return None if Path(python).parent == ours.parent and ours.samefile(python) else python
+
+
+def _check_version(python: str) -> None:
+    test = f"import sys; print(sys.version_info >= {OLDEST})"
+    try:
+        done = subprocess.run([python, "-c", test], input=b"", capture_output=True, timeout=60)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise InputError(f"The interpreter {python} does not start: {error}") from None
+    if b"True" not in done.stdout.split():
+        raise InputError(
+            f"The interpreter {python} is not Python {OLDEST[0]}.{OLDEST[1]} or later. "
+            f"Name one that is.\n{done.stderr.decode(errors='replace')[-500:]}".rstrip()
+        )

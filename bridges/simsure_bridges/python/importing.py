@@ -50,8 +50,8 @@ def _is_new(name: str) -> bool:
 def prepare_imports(spec: ModelSpec, cleanup: ExitStack) -> None:
     """Give the model the import path that it expects, until `cleanup` closes."""
     is_file = Path(spec.target).is_absolute()
-    folders = place(Path(spec.target))[1] if is_file else spec.options.get("path", [])
-    added = folders if is_file else [folder for folder in folders if folder not in sys.path]
+    added = place(Path(spec.target))[1] if is_file else []
+    added += [folder for folder in spec.options.get("path", ()) if folder not in sys.path]
     invalidate_caches()
     finder = _Finder(model_files(spec))
     # What the user imported earlier may be older than the file.

@@ -10,7 +10,8 @@ from math import inf, ldexp, nan
 from operator import length_hint
 from typing import TYPE_CHECKING, Any
 
-from simsure_bridges.errors import SimsureError
+from simsure_bridges.errors import InputError, SimsureError, suggest
+from simsure_bridges.python import unknown
 from simsure_bridges.python.faults import NotANumber, translate
 from simsure_bridges.simulator import Simulator
 
@@ -31,6 +32,8 @@ class PythonSimulator(Simulator):
 
     step: Callable[[], object]
     observe: Callable[[Any], Any]
+    model: Any
+    entry_points: Sequence[object]  # the model's functions that simsure calls; the last observes
     cleanup: ExitStack
 
     def key(self, observation: str) -> Any:
@@ -47,7 +50,23 @@ class PythonSimulator(Simulator):
         self.cleanup.close()
 
     def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
-        return super().explain(translate(error), observation)
+        explained = super().explain(translate(error), observation)
+        if observation is not None and explained is not error and self.refuses(observation, error):
+            said = "eval gave None" if isinstance(error, NotANumber) else explained.args[0]
+            return self.no_observation(observation, f" ({said})")
+        return explained
+
+    def refuses(self, name: str, error: BaseException) -> bool:
+        """Whether this error from `observe` means that the model has no such observation."""
+        return name not in (self.observations or ()) and unknown.is_unknown(self, name, error)
+
+    def guess_observations(self) -> list[str]:
+        return list(self.observations or unknown.guess_observations(self))
+
+    def no_observation(self, name: str, evidence: str = "") -> InputError:
+        known = self.guess_observations()
+        hint = suggest(name, known) if known else "Ask for a name that it answers."
+        return InputError(f'The model has no observation "{name}"{evidence}. {hint}')
 
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]

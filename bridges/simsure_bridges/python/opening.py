@@ -6,10 +6,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from simsure_bridges.python.classes import choose_class
+from simsure_bridges.python.classes import choose_class, is_mesa
 from simsure_bridges.python.faults import translate_opening
 from simsure_bridges.python.importing import import_model, prepare_imports
+from simsure_bridges.python.integrator import IntegratorSimulator, is_integrator
 from simsure_bridges.python.loops import PythonSimulator
+from simsure_bridges.python.mesa_model import MesaSimulator
 from simsure_bridges.python.plain import PlainSimulator
 from simsure_bridges.python.seeding import global_seeder
 
@@ -24,18 +26,25 @@ def open_here(spec: ModelSpec) -> PythonSimulator:
         # Every worker must build the same model, even one that draws numbers while it is built.
         seed_globals(spec.options.get("build_seed", 0))
         try:
-            simulator = _build(spec, seed_globals)
+            simulator = _build(spec, seed_globals, stack)
         except (Exception, SystemExit) as error:
             raise translate_opening(error) from None
         simulator.cleanup = stack.pop_all()
         return simulator
 
 
-def _build(spec: ModelSpec, seed_globals: Callable[[int], None]) -> PythonSimulator:
+def _build(
+    spec: ModelSpec, seed_globals: Callable[[int], None], cleanup: ExitStack
+) -> PythonSimulator:
+    if is_integrator(spec):
+        return IntegratorSimulator(spec, seed_globals, cleanup)
     if spec.pickled:
         from simsure_bridges.python.pickling import unpickle
 
         model = unpickle(spec.pickled)
     else:
         model = choose_class(import_model(spec), spec.name)
+    if is_mesa(model):
+        lean = spec.options.get("collect") != "all"
+        return MesaSimulator(model, spec.parameters, seed_globals, cleanup, lean)
     return PlainSimulator(model, spec.parameters, seed_globals)

@@ -4,7 +4,6 @@ import base64
 import os
 import pickle
 import sys
-from functools import reduce
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -22,10 +21,10 @@ def class_spec(model: type) -> ModelSpec:
     owner = sys.modules.get(module)
     file = getattr(owner, "__file__", None)
     importable = module != "__main__" and file is not None and locate(module, ()) == Path(file)
-    if (
-        importable
-        and reduce(lambda o, part: getattr(o, part, None), name.split("."), owner) is model
-    ):
+    named: object = owner
+    for part in name.split("."):
+        named = getattr(named, part, None)
+    if importable and named is model:
         return ModelSpec("python", module, name, f"{module}:{name}", options=options)
 
     import cloudpickle

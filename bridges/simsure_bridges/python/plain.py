@@ -21,6 +21,7 @@ class PlainSimulator(PythonSimulator):
         self.seed_globals = seed_globals
         self.observations = _declared(built)
         self.step, self.observe = built.next, built.eval
+        self.entry_points = [model.__init__, built.reset, built.next, built.eval]  # type: ignore[misc]
         observe = self.observe
 
         def evaluate(observation: str) -> float:

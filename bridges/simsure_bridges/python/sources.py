@@ -82,11 +82,11 @@ def place(file: Path) -> tuple[str, list[str]]:
     top = file.parent
     while (top.parent / "__init__.py").is_file() and top.parent != top:
         top = top.parent
-    imports = list(_imports(file))
-    if any(name.startswith(".") for name in imports):
+    imported = list(imports(file))
+    if any(name.startswith(".") for name in imported):
         parts = file.with_suffix("").relative_to(top.parent).parts
         return ".".join(parts), [str(top.parent), str(file.parent)]
-    if top.name != file.stem and any(name.split(".")[0] == top.name for name in imports):
+    if top.name != file.stem and any(name.split(".")[0] == top.name for name in imported):
         return file.stem, [str(file.parent), str(top.parent)]
     return file.stem, [str(file.parent)]
 
@@ -105,6 +105,8 @@ def model_files(spec: ModelSpec) -> dict[str, Path]:
             return {}
         file = located
         folders = [str(file.parents[name.count(".") + (file.stem == "__init__")])]
+    if "path" in spec.options and Path(spec.target).is_absolute():
+        folders += spec.options["path"]
     files, waiting = {name: file}, [name]
     while waiting and not installed(file):
         importer = waiting.pop()
@@ -124,13 +126,14 @@ def installed(file: Path) -> bool:
 def _imported_by(importer: str, file: Path) -> Iterator[str]:
     """Full names of what the module may import, with the packages above each."""
     package = importer if file.stem == "__init__" else importer.rpartition(".")[0]
-    for name in _imports(file):
+    for name in imports(file):
         with suppress(ImportError, ValueError):
             parts = resolve_name(name, package).split(".")
             yield from (".".join(parts[: end + 1]) for end in range(len(parts)))
 
 
-def _imports(file: Path) -> Iterator[str]:
+def imports(file: Path) -> Iterator[str]:
+    """The names in the file's import statements, as written."""
     try:
         tree = parse(file)
     except InputError:
