@@ -5,12 +5,10 @@ import os
 import re
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+from tests.processes import SIMSURE
 
-SIMSURE = str(Path(sys.executable).with_name("simsure"))
 PROGRAMS = {"java": "javac", "r": "Rscript", "cpp": "c++", "maven": "mvn"}
 MODULES = {"r": "rpy2", "mesa": "mesa", "dask": "distributed"}
 
@@ -30,6 +28,13 @@ def require(toolchain):
     module = MODULES.get(toolchain)
     if (program and not shutil.which(program)) or (module and not importlib.util.find_spec(module)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{toolchain} is not installed")
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """The test's folder, as the current one."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
 @pytest.fixture

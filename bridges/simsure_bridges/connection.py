@@ -66,8 +66,9 @@ class Connection:
         self._channel.close()
 
     def _explain(self, method: str, error: grpc.RpcError) -> SimsureError:
-        for key, value in error.trailing_metadata() or ():
-            if key == FAILURE_KEY and isinstance(value, bytes):
+        metadata: Any = error.trailing_metadata() or ()
+        for key, value in metadata:
+            if key == FAILURE_KEY:
                 return to_error(pb.Failure.FromString(value))
         code, said, server = error.code(), error.details(), f"server at {self.address}"
         if code == _Code.DEADLINE_EXCEEDED:

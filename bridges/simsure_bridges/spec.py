@@ -1,6 +1,7 @@
 """A model as plain data, from which any process can build the simulator."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from simsure_bridges.parameters import Parameters
@@ -23,3 +24,9 @@ class ModelSpec:
     interpreter: str = ""
     options: dict[str, Any] = field(default_factory=dict)  # for one bridge alone
     pickled: str = ""  # a class that no other process can import: cloudpickle, in base 64
+
+    @property
+    def file(self) -> Path | None:
+        """The target, if that is a file which a worker must find."""
+        path = Path(self.target)
+        return path if path.is_absolute() and self.kind != "exec" and not self.pickled else None

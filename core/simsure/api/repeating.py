@@ -14,7 +14,8 @@ def repeat_command(source: PoolSource, error: ModelError) -> str:
     request, last = source.request, source.last_step
     spec, parameters = request.spec, request.spec.parameters | source.parameters
     blamed = [] if error.observation is None else [error.observation]
-    names = blamed or list(source.plan.observations or ()) or ["steps"]
+    asked = [name for name in source.plan.observations or () if name != "steps"]
+    names = blamed or asked or ["steps"]
     first = last = last if error.step is None else error.step
     if error.step is None and last > 0:  # a crash does not say when
         first = max(1, last - _MOST_STEPS_SHOWN + 1)

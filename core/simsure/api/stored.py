@@ -134,9 +134,8 @@ def _find(stored: ModelSpec) -> ModelSpec:
         found = resolve(file)
         classpath = list(dict.fromkeys([*stored.classpath, *found.classpath]))
         return replace(found, label=stored.label, directory=stored.directory, classpath=classpath)
-    if Path(stored.target).is_absolute() and stored.kind != "exec" and not stored.pickled:
-        if not Path(stored.target).exists():
-            raise InputError(f"The model {stored.target} is gone. Say where it is with --model.")
+    if stored.file and not stored.file.exists():
+        raise InputError(f"The model {stored.target} is gone. Say where it is with --model.")
     return stored
 
 

@@ -1,8 +1,8 @@
 """From the text of flags to the values of keywords."""
 
 import re
-from decimal import Decimal, InvalidOperation
-from itertools import chain, count, islice, takewhile
+from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 from simsure_bridges.errors import InputError
@@ -74,11 +74,11 @@ def _range(name: str, text: str) -> list[Any]:
         first, last, step = map(Decimal, text.split(":"))  # exact, so 0.1:0.3:0.1 ends at 0.3
         if (last - first) / step < 0:
             raise ValueError
-    except (ValueError, ArithmeticError, InvalidOperation):
+    except (ValueError, ArithmeticError):
         raise InputError(
             f"--vary {name}={text} is no range. Write FROM:TO:STEP, as in 0.1:0.5:0.1, "
             "with a step that leads from one to the other."
         ) from None
-    values = takewhile(lambda value: (last - value) * step >= 0, count(first, step))
+    points = int(min((last - first) / step + 1, _MORE_THAN_ALLOWED))
     kind = float if re.search(r"[.eE]", text) else int
-    return [kind(value) for value in islice(values, _MORE_THAN_ALLOWED)]
+    return [kind(first + n * step) for n in range(points)]

@@ -33,7 +33,8 @@ class StoredRuns:
         self._journal, self._key = journal, (point, name)
         journal.write("REPLACE INTO series VALUES (?, ?, ?)", [(point, name, first)])
         rows = journal.read(
-            "SELECT rowid, first, first + count FROM runs WHERE point = ? AND name = ? AND complete",
+            "SELECT rowid, first, first + count FROM runs "
+            "WHERE point = ? AND name = ? AND complete",
             *self._key,
         )
         self._ids, self._firsts, self._ends = np.array(rows, np.int64).reshape(-1, 3).T

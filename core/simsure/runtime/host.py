@@ -112,8 +112,7 @@ class Host:
             if seed != self._unfinished or driver.steps > job.means.start:
                 driver.reset(seed)
             self._unfinished = seed
-            if ahead := job.means.start - driver.steps:
-                driver.record(np.array([ahead], np.int64), ())
+            driver.skip(job.means.start - driver.steps)
             for length in job.means.lengths:
                 yield run, self._evaluator.mean(length)
 

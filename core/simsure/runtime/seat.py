@@ -23,7 +23,7 @@ _seats: "weakref.WeakSet[Seat]" = weakref.WeakSet()
 
 
 def pack(spec: ModelSpec, sources: list[Path]) -> Files:
-    """The model's files, if they are small and all lie in its folder. Else workers must have them."""
+    """The model's files, if they are small and all in its folder. Else workers must have them."""
     target = Path(spec.target)
     if target not in sources or not all(path.is_relative_to(target.parent) for path in sources):
         return {}
@@ -70,7 +70,7 @@ class Seat:
     def _unpack(self, spec: ModelSpec) -> ModelSpec:
         target = Path(spec.target)
         if all(_holds(target.parent / name, data) for name, data in self._files.items()):
-            if target.is_absolute() and spec.kind != "exec" and not target.exists():
+            if spec.file and not target.exists():
                 raise InputError(
                     f"A Dask worker has no {target}. A model this large, or with files outside "
                     "its folder, must be on a file system that the workers share."

@@ -1,4 +1,4 @@
-"""A worker on a TCP port. Each client gets a process of its own, so that none sees another's state."""
+"""A worker on a TCP port. Each client gets a process, and so a state, of its own."""
 
 import hmac
 import threading
