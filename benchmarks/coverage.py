@@ -102,7 +102,7 @@ ROWS = [
     Row("autoBM, noise over a faint AR(1) φ = 0.999", TWO_SPEEDS, 0, 0.2, auto_bm),
     Row("autoBM, 0/1 at each step, p = 0.001", independent(coin(0.001)), 0.001, 0.001, auto_bm),
     Row("autoRD, AR(1) φ = 0.995 started at 100", SLOW_START, 0, 2, auto_rd),
-    Row("autoRD, M/M/1 waiting time, load 0.9", queue(0.9), 9, 1.35, auto_rd),
+    Row("autoRD, M/M/1 waiting time, load 0.8", queue(0.8), 4, 0.2, auto_rd),
     Row("autoRD, AR(1) φ = 0.9, noise 1e-5", TINY, 0, 2e-6, auto_rd),
 ]
 

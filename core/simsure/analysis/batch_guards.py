@@ -7,7 +7,7 @@ import numpy as np
 from simsure.analysis import notes
 from simsure.analysis.batch_tests import Look, correlation_limit, fault_in
 from simsure.analysis.batching import Batching
-from simsure.analysis.settings import Settings
+from simsure.analysis.settings import FEWEST_BATCHES, Settings
 from simsure.analysis.source import Floats
 from simsure.stats import series
 from simsure.stats.intervals import skew_corrected, t_quantile
@@ -15,8 +15,8 @@ from simsure.stats.moments import summarise
 
 DEFAULT_DELTA = 0.1  # at which the floor is the paper's
 MOST_CORRELATION = 0.4
-DRIFT_LEVEL = 0.02
-DOUBLINGS_FOR_A_CONSTANT = 3
+LEAST_GROWTH = 8  # of the batch size before an interval is believed
+LEVEL, LAST_LEVEL = 0.04, 0.002  # of the test for slow movements; the test for drift has half
 _FAR_AHEAD = 1e9  # steps
 _ROUNDING = 1e-13
 
@@ -38,17 +38,19 @@ def at_rest(batching: Batching, recent: Floats, delta: float, settings: Settings
 
 
 def guarded_look(batching: Batching, delta: float, settings: Settings) -> Look:
+    look = _look(batching, delta, settings)
+    short = batching.size < LEAST_GROWTH * settings.batch_size
+    if short and batching.can_double and not look.fault:
+        return look._replace(fault=notes.TOO_SHORT_TO_TRUST)
+    return look
+
+
+def _look(batching: Batching, delta: float, settings: Settings) -> Look:
     means = batching.kept
     mean = float(means.mean())
     if np.ptp(means) <= _ROUNDING * abs(mean):
-        early = batching.size < settings.batch_size * 2**DOUBLINGS_FOR_A_CONSTANT
-        fault = (
-            notes.CONSTANT_SO_FAR
-            if early and batching.goal + 2 * batching.size <= batching.limit
-            else None
-        )
-        return Look(fault, float(means.min()), float(means.max()), 0.0, notes.CONSTANT_RUN)
-    look = _interval(means, settings)._replace(fault=_fault(means, delta, settings))
+        return Look(None, float(means.min()), float(means.max()), 0.0, notes.CONSTANT_RUN)
+    look = _interval(means, settings)._replace(fault=_fault(batching, delta, settings))
     if look.fault and at_rest(batching, means, delta, settings):
         floor = resolution(delta, settings)
         low, high = min(look.low, mean - floor), max(look.high, mean + floor)
@@ -60,31 +62,36 @@ def _strict_limit(means: Floats, settings: Settings) -> float:
     return settings.max_correlation or min(correlation_limit(means, settings), MOST_CORRELATION)
 
 
-def _fault(means: Floats, delta: float, settings: Settings) -> str | None:
+def _fault(batching: Batching, delta: float, settings: Settings) -> str | None:
+    means, longer = batching.kept, _longer(batching.kept)
+    # A false alarm costs one doubling, but at the last look it would cost the result.
+    level = LEVEL if batching.can_double else LAST_LEVEL
     if series.lag1(means) > _strict_limit(means, settings):
         return notes.CORRELATED
-    return fault_in(means, settings) or (
-        notes.DRIFTING if _drifts(means, delta, settings) else None
-    )
-
-
-def _drifts(means: Floats, delta: float, settings: Settings) -> bool:
+    if series.lag1(longer) * math.sqrt(len(longer)) > t_quantile(2 * level, math.inf):
+        return notes.SLOW_MOVEMENT
     first, second = np.array_split(means, 2)
     error = math.hypot(series.standard_error(first), series.standard_error(second))
-    by_chance = t_quantile(DRIFT_LEVEL, _freedom(means)) * error
-    return bool(abs(second.mean() - first.mean()) > max(by_chance, resolution(delta, settings)))
+    by_chance = t_quantile(level / 2, _freedom(means)) * error
+    if abs(second.mean() - first.mean()) > max(by_chance, resolution(delta, settings)):
+        return notes.DRIFTING
+    return fault_in(means, settings)
+
+
+def _longer(means: Floats) -> Floats:
+    """A slow, faint movement hides from neighbouring batches, but shows between longer ones."""
+    longer: Floats = means[len(means) % 4 :].reshape(-1, 4).mean(axis=1)
+    return longer
 
 
 def _freedom(means: Floats) -> float:
     """Estimating the correlation too triples the variance of the squared standard error."""
-    return max((len(means) - 1) / 3, 1)
+    return (len(means) - 1) / 3
 
 
 def _interval(means: Floats, settings: Settings) -> Look:
-    # A slow, faint movement hides from neighbouring batches, but shows between longer ones.
-    longer = means[len(means) % 4 :].reshape(-1, 4).mean(axis=1)
-    error = series.standard_error(means)
-    if len(longer) >= 8:
+    error, longer = series.standard_error(means), _longer(means)
+    if len(longer) >= FEWEST_BATCHES:
         error = max(error, series.standard_error(longer))
     quantile = t_quantile(settings.alpha, _freedom(means))
     sample = summarise(means[:, None])

@@ -111,12 +111,13 @@ def _estimate(
 
 
 def _held(batching: Batching, target: Target, settings: Settings, look: Look) -> str | None:
-    if not (settings.guarded and batching.testable) or look.fault == notes.CONSTANT_SO_FAR:
+    if not (settings.guarded and batching.testable):
         return None
     classic = classic_look(batching.kept, settings)
     if classic.fault or classic.high - classic.low > target.delta.width(batching.kept.mean()):
         return None
-    return notes.FLOOR_FOLLOWS_DELTA if classic.note else notes.ran_longer(look.fault)
+    by_floor = classic.note and look.fault != notes.TOO_SHORT_TO_TRUST
+    return notes.FLOOR_FOLLOWS_DELTA if by_floor else notes.ran_longer(look.fault)
 
 
 def _hopeless(

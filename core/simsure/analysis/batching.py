@@ -43,6 +43,10 @@ class Batching:
         """A look that the limit cuts short counts if it has at least half of the batches."""
         return 2 * len(self.means) >= len(self._means) and len(self.kept) >= FEWEST_BATCHES
 
+    @property
+    def can_double(self) -> bool:
+        return len(self.means) == len(self._means) and self.end + 2 * self.size <= self.limit
+
     def ends(self, most: int) -> range:
         """The steps at which the next batches end."""
         return range(self.end + self.size, self.goal + 1, self.size)[:most]
@@ -56,7 +60,7 @@ class Batching:
 
     def double(self) -> bool:
         """Merge neighbours to make room for as many steps again, unless the limit is reached."""
-        if len(self.means) < len(self._means) or self.reached + 2 * self.size > self.limit:
+        if not self.can_double:
             return False
         merged = self._means[::2] / 2 + self._means[1::2] / 2
         self._means = np.concatenate([merged, np.zeros(len(merged))])

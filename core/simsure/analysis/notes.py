@@ -37,7 +37,8 @@ TOO_SHORT = "the run was too short to test"
 CORRELATED = "neighbouring batches were still strongly correlated"
 NOT_NORMAL = "the batch means did not look normal"
 DRIFTING = "the level was still drifting"
-CONSTANT_SO_FAR = "the value had been constant only for a short while"
+SLOW_MOVEMENT = "longer batches still showed a slow movement"
+TOO_SHORT_TO_TRUST = "so few steps could hide a slow movement"
 
 # The variance floor and the guards on batch means.
 BELOW_FLOOR = (
@@ -111,7 +112,7 @@ def out_of_steps(limit: int, fault: str | None, flag: str = "--max-steps") -> st
             f"{_BUDGET}{limit:,} steps ended before the precision was reached. "
             f"Raise {flag} or --delta."
         )
-    if fault in (TOO_SHORT, CONSTANT_SO_FAR):
+    if fault == TOO_SHORT:
         return f"{_BUDGET}{limit:,} steps ended early: {fault}. Raise {flag}."
     return f"{_UNSTEADY}by step {limit:,}: {fault}. {_ADVICE.replace('--max-steps', flag)}"
 
