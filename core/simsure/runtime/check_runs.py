@@ -1,0 +1,174 @@
+"""The runs behind `simsure check`. These functions are called in a worker, and return JSON."""
+
+import contextlib
+import math
+import signal
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from simsure_bridges import registry
+from simsure_bridges.driver import Driver
+from simsure_bridges.errors import SimsureError
+from simsure_bridges.spec import ModelSpec
+
+Trace = list[list[float]]  # the observations after each step
+
+SEED, *OTHER_SEEDS = (20_240_101 + 7_919 * n for n in range(31))
+MOST_OBSERVATIONS = 50
+SECONDS_PER_RUN = 2.0  # a slow model gets fewer steps, but never fewer than two
+_SECONDS_FOR_SPEED = 0.3
+_TOO_SHORT_TO_TIME = 3e-4
+
+
+def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
+    """All the runs that are made in one process."""
+    with _opened(spec, order) as model:
+        offered = model.offered()
+        model.watch(order["observations"] or offered[:MOST_OBSERVATIONS])
+        first = model.trace(SEED, model.steps if order["exact"] else None)
+        model.steps = len(first)
+        runs = {"first": first, "again": model.trace(SEED, model.steps)}
+        runs["other"], others = model.other_run(first)
+        runs["after"] = model.trace(SEED, model.steps)
+        runs["quiet"] = model.trace(SEED, model.steps, skip=model.steps // 2)
+        runs["eager"] = model.trace(SEED, model.steps, twice=True)
+        runs["bulk"], gaps = model.bulk()
+        waited = model.waits(first)
+        speed = model.speed(lengthen=not order["exact"])
+        runs["from_start"], at_start = model.from_start()
+        return {
+            "observations": model.names,
+            "offered": offered,
+            "declared": model.driver.simulator.observations is not None,
+            "runs": runs,
+            "seed": SEED,
+            "seeds": 1 + others,
+            "bulk_steps": np.cumsum(gaps).tolist(),
+            "waited": waited,
+            "at_start": at_start,
+            **speed,
+        }
+
+
+def first_run(spec: ModelSpec, order: dict[str, Any]) -> Trace:
+    """The survey's first run once more."""
+    with _opened(spec, order) as model:
+        model.watch(order["observations"])
+        return model.trace(SEED, order["steps"])
+
+
+class _Model:
+    def __init__(self, driver: Driver, steps: int, timeout: float) -> None:
+        self.driver, self.steps, self.timeout = driver, steps, timeout
+        self.names: list[str] = []
+
+    def offered(self) -> list[str]:
+        simulator = self.driver.simulator
+        own = simulator.observations or getattr(simulator, "guess_observations", list)()
+        named = [name for name in self.driver.aliases if name not in simulator.aliases]
+        return list(dict.fromkeys([*(n for n in own if n not in simulator.aliases), *named]))
+
+    def watch(self, names: list[str]) -> None:
+        self.names = names
+        self.driver.watch(names)
+
+    def reset(self, seed: int) -> None:
+        _alarm(self.timeout)
+        self.driver.reset(seed)
+
+    def trace(self, seed: int, steps: int | None, skip: int = 0, twice: bool = False) -> Trace:
+        """Step by step. Without `steps`, as many as there is time for."""
+        self.reset(seed)
+        return self._continue(steps, skip, twice)
+
+    def _continue(self, steps: int | None, skip: int = 0, twice: bool = False) -> Trace:
+        rows: Trace = []
+        deadline = time.monotonic() + SECONDS_PER_RUN
+        while len(rows) < (steps or self.steps):
+            if steps is None and len(rows) >= 2 and time.monotonic() > deadline:
+                break
+            self.driver.next()
+            if twice:
+                self._observe(self.names[::-1])
+            rows.append(self._observe(self.names) if len(rows) >= skip else [])
+        return rows
+
+    def _observe(self, names: list[str]) -> list[float]:
+        return [float(self.driver.eval(name)) for name in names]
+
+    def other_run(self, first: Trace) -> tuple[Trace, int]:
+        """A run on another seed, unlike the first if one can be found, and how many were tried."""
+        deadline, tried = time.monotonic() + 3 * SECONDS_PER_RUN, 0
+        while True:
+            run, tried = self.trace(OTHER_SEEDS[tried], self.steps), tried + 1
+            late = tried == len(OTHER_SEEDS) or time.monotonic() > deadline
+            if run != first or late or not self.names:
+                return run, tried
+
+    def bulk(self) -> tuple[Trace, list[int]]:
+        """The first run through `record`, with gaps of 1, 1, 2, 3, …"""
+        gaps = [1]
+        while (left := self.steps - sum(gaps)) > 0:
+            gaps.append(min(len(gaps), left))
+        if not self.names:
+            return [], []
+        self.reset(SEED)
+        return self.driver.record(np.array(gaps, np.int64), self.names).tolist(), gaps
+
+    def waits(self, first: Trace) -> list[float]:
+        """The step at which `advance_until` finds the first observation's last value, and that."""
+        if not self.names:
+            return []
+        self.reset(SEED)
+        value = self.driver.advance_until(self.names[0], first[-1][0], first[-1][0], self.steps)
+        return [self.driver.steps, float(value)]
+
+    def from_start(self) -> tuple[Trace, dict[str, str]]:
+        """The first run observed at step 0 too, and what has no value there."""
+        lacking = {}
+        self.reset(SEED)
+        for name in self.names:
+            try:
+                self.driver.eval(name)
+            except SimsureError as error:
+                lacking[name] = getattr(error, "reason", str(error))
+        return [] if lacking else self._continue(self.steps), lacking
+
+    def speed(self, lengthen: bool) -> dict[str, float]:
+        """Runs of the length already tried, or longer ones where those are too short to time."""
+        steps, best, resetting = self.steps, 0.0, math.inf
+        deadline = time.monotonic() + _SECONDS_FOR_SPEED
+        while True:
+            gaps, out, start = np.array([steps], np.int64), np.empty((1, 0)), time.perf_counter()
+            try:
+                self.reset(SEED)
+                ready = time.perf_counter()
+                taken = self.driver.simulator.record(gaps, (), out)
+            except SimsureError:
+                if steps == self.steps:
+                    raise
+                break  # it may not be meant to run so long
+            spent = time.perf_counter() - ready
+            best, resetting = max(best, taken / spent), min(resetting, ready - start)
+            if time.monotonic() > deadline:
+                break
+            if lengthen and spent < _TOO_SHORT_TO_TIME and taken == steps < 2**20:
+                steps *= 2
+        return {"steps_per_second": best, "reset_seconds": resetting}
+
+
+@contextlib.contextmanager
+def _opened(spec: ModelSpec, order: dict[str, Any]) -> Iterator[_Model]:
+    _alarm(order["timeout"])
+    simulator = registry.open_simulator(spec)
+    with contextlib.closing(simulator):
+        yield _Model(Driver(simulator, spec), order["steps"], order["timeout"])
+
+
+def _alarm(seconds: float) -> None:
+    """Unhandled, the signal ends this process even when it is stuck in foreign code."""
+    if hasattr(signal, "setitimer"):
+        signal.setitimer(signal.ITIMER_REAL, seconds)
