@@ -157,7 +157,7 @@ class Tally:
         for target, row in zip(targets, rows, strict=True):
             mean, deviation, width, held, low, high, needed, shape = row
             narrow = high - low <= width or (failure is None and self._settings.runs is None)
-            said = (self._guard_note(shape, held, needed), failure or self._width_note(narrow))
+            said = (*self._guard_notes(shape, held, needed), failure or self._width_note(narrow))
             estimates.append(
                 Estimate(
                     property=target.label,
@@ -175,14 +175,15 @@ class Tally:
             )
         return estimates
 
-    def _guard_note(self, shape: int, held: bool, needed: float) -> str | None:
+    def _guard_notes(self, shape: int, held: bool, needed: float) -> tuple[str, ...]:
         note = run_guards.SHAPES[shape]
-        if needed > self.n and note in (None, notes.SKEWED, notes.NEGLIGIBLE):
-            return notes.UNTRUSTED
+        if needed > self.n and note != notes.TWO_VALUES:  # whose interval is exact at any n
+            constant = note in (notes.CONSTANT, notes.NO_EVENT)
+            return (note, notes.UNTRUSTED) if note and constant else (notes.UNTRUSTED,)
         if note is None and held:
             first_chance = self.n < run_guards.FEWEST_RUNS + self._settings.block
-            return notes.FEW_RUNS if first_chance else notes.WAS_SKEWED
-        return note
+            return (notes.FEW_RUNS if first_chance else notes.WAS_SKEWED,)
+        return (note,) if note else ()
 
     def _width_note(self, narrow: bool) -> str | None:
         if self.n == 1:
