@@ -16,7 +16,6 @@ from simsure_bridges.simulator import Simulator
 
 _VERSION = 1
 _BAD_INPUT = 2
-_NO_BYTES = ctypes.c_char * 0
 
 
 class _Reply(ctypes.Structure):
@@ -91,11 +90,8 @@ class LibrarySimulator(Simulator):
         self._model = c_void_p(reply.model)
         self.can_finish = bool(reply.can_finish)
         self.observations = _from_c(reply.observations) if reply.observations else None
-        # Successive runs record the same things, and converting them costs as much as a short run.
-        self._names: tuple[str, ...] = ()
-        self._c_names = _to_c(())
-        self._gaps: NDArray[np.int64] | None = None
-        self._c_gaps = 0
+        self._recorded: tuple[object, object, object] = (None, None, None)
+        self._arguments: tuple[object, ...] = ()
         read = _from_c(reply.parameters)
         if unread := [name for name in parameters if name not in read]:
             self.close()
@@ -124,14 +120,14 @@ class LibrarySimulator(Simulator):
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
     ) -> int:
-        if observations != self._names:
-            self._names, self._c_names = observations, _to_c(observations)
-        if gaps is not self._gaps:
-            self._gaps, self._c_gaps = gaps, gaps.ctypes.data
-        cells = _NO_BYTES.from_buffer(out.data)  # the quickest way to its address
-        if status := self._record(
-            self._model, self._c_gaps, len(gaps), self._c_names, len(observations), cells
-        ):
+        # Successive runs pass the same arrays, and converting them costs as much as a short run.
+        last_gaps, last_observations, last_out = self._recorded
+        if gaps is not last_gaps or out is not last_out or observations != last_observations:
+            self._recorded = gaps, observations, out
+            rows = c_void_p(gaps.ctypes.data), c_int64(len(gaps))
+            columns = _to_c(observations), c_int64(len(observations))
+            self._arguments = self._model, *rows, *columns, c_void_p(out.ctypes.data)
+        if status := self._record(*self._arguments):
             raise self._loop_error(status, observations)
         steps: int = self._reply.steps
         return steps

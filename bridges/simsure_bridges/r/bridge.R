@@ -68,7 +68,7 @@ start_session <- function() {
   packages <- Sys.getenv("R_DEFAULT_PACKAGES")
   if (!nzchar(packages)) packages <- "methods,datasets,utils,grDevices,graphics,stats"
   for (name in setdiff(trimws(strsplit(packages, ",")[[1L]]), "NULL")) {
-    library(name, character.only = TRUE)
+    library(name, character.only = TRUE, warn.conflicts = FALSE)
   }
   profiles <- c(Sys.getenv("R_PROFILE_USER"), ".Rprofile", "~/.Rprofile")
   if (any(found <- file.exists(profiles))) source(profiles[found][[1L]])
