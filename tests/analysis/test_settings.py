@@ -45,6 +45,7 @@ def test_every_setting_refuses_what_is_not_its_kind(name, value):
         ({"block": 2.5}, "whole number"),
         ({"rules": "gaurded"}, "Did you mean guarded"),
         ({"batches": 127}, "even"),
+        ({"batches": 10**12}, "at most"),
         ({"discard": 125}, "too few"),
         ({"runs": 50, "max_runs": 40}, "more than --max-runs"),
         ({"horizon": 100}, "needs --warmup"),

@@ -145,6 +145,13 @@ def test_skew_that_cannot_matter_counts_as_constant():
     assert (estimate.n, estimate.converged, estimate.notes) == (200, True, (notes.NEGLIGIBLE,))
 
 
+@pytest.mark.parametrize("size", [1e-80, 1e-140, 1e-310])
+def test_vanishing_values_are_not_taken_for_two(size):
+    estimate = one(auto_ir, affine(exponential, size))
+    assert estimate.converged
+    assert notes.TWO_VALUES not in estimate.notes
+
+
 def test_the_guards_leave_ample_normal_output_alone():
     assert one(auto_ir, normal, 0.25) == one(auto_ir, normal, 0.25, rules="classic")
 

@@ -24,6 +24,7 @@ _LEAST = {
     "batch_size": 1,
 }
 _MOST = 2**62  # steps and runs are counted in 64 bits
+_MOST_BATCHES = 100_000
 _OPTIONAL = {"runs", "max_runs", "max_steps", "warmup", "horizon", "max_correlation"}
 
 
@@ -139,6 +140,8 @@ class Settings:
             raise InputError(f"{_flag(name)} cannot be {given!r}. {suggest(str(given), known)}")
 
     def _check_batches(self) -> None:
+        if self.batches > _MOST_BATCHES:
+            raise InputError(f"--batches can be at most {_MOST_BATCHES:,}. Raise --batch-size.")
         if self.batches % 2:
             raise InputError(
                 f"--batches must be even, as neighbours are merged. Try {self.batches + 1}."

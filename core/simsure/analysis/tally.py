@@ -17,6 +17,7 @@ from simsure.stats.moments import Moments, Summary
 # need more runs than are in reach.
 _RUNS_IN_REACH = 1_000_000
 _ZERO_FIRST_LOOK, _ZERO_LAST_LOOK = 1_000, 100_000
+_SMALLEST_UNIT = 1e-50  # of δ: after a first block of tiny values, larger ones must not overflow
 
 
 class Tally:
@@ -60,7 +61,7 @@ class Tally:
             self._close(missing, notes.NO_VALUE)
             block = block[:, ~missing]
         if self._moments is None:
-            self._moments = Moments(block, self._absolute)
+            self._moments = Moments(block, self._absolute * _SMALLEST_UNIT)
         else:
             self._moments.add(block)
         self.n += len(block)

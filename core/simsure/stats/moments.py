@@ -86,7 +86,8 @@ class Moments:
         shift, second, third, fourth = self._sums[:, columns] / self.n
         square = shift * shift
         variance = second - square
-        variance = np.where(variance > 1e-150, variance, np.inf)  # a constant has no shape
+        shaped = variance > 1e-150  # a constant has no shape, and is given the normal's
+        variance = np.where(shaped, variance, np.inf)
         third_central = third - shift * (3 * second - 2 * square)
         fourth_central = fourth - shift * (4 * third - shift * (6 * second - 3 * square))
         return Summary(
@@ -94,7 +95,7 @@ class Moments:
             mean=self.mean()[columns],
             deviation=self.deviation()[columns],
             skew=third_central / (variance * np.sqrt(variance)),
-            kurtosis=np.maximum(fourth_central / (variance * variance), 1),
+            kurtosis=np.where(shaped, np.maximum(fourth_central / (variance * variance), 1), 3),
             least=self._least[columns],
             most=self._most[columns],
         )
