@@ -1,6 +1,7 @@
 """The one reader of users' text files, however their editor saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from simsure_bridges.errors import InputError
@@ -30,6 +31,11 @@ def read_text(path: Path, what: str) -> str:
         raise InputError(f"The {what} {path} cannot be read: {error.strerror}.") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"The {what} {path} is over {MAX_BYTES >> 20} MB. Is it the right file?")
+    if line := _stray_line(data):
+        raise InputError(
+            f"The {what} {path} is UTF-8 but for a character on line {line}. "
+            "Type that character again and save the file as UTF-8."
+        )
     text = _decode(data)
     if text is None or "\0" in text:
         raise InputError(f"The {what} {path} is not plain text. Save it as text in UTF-8.")
@@ -37,9 +43,20 @@ def read_text(path: Path, what: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 
 
+def _stray_line(data: bytes) -> int | None:
+    """Where UTF-8 has a byte that is not. Read in a code page, all its accents would be wrong."""
+    if b"\0" in data:
+        return None
+    text = data.decode("utf-8", "surrogateescape")
+    stray = [match.start() for match in re.finditer("[\udc80-\udcff]", text)]
+    if stray and len(re.findall("[^\0-\x7f]", text)) >= 2 * len(stray):
+        return text.count("\n", 0, stray[0]) + 1
+    return None
+
+
 def _decode(data: bytes) -> str | None:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data:  # UTF-16 without a mark: ASCII's high bytes are zero
+    if not encodings and data.count(0) > len(data) / 4:  # ASCII's high bytes in unmarked UTF-16
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:

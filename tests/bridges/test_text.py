@@ -39,6 +39,12 @@ def test_what_is_no_text_file_is_named(tmp_path, monkeypatch):
     path.write_bytes(b"PK\x03\x04\x14\x00\x00\x00\x08\x00")
     with pytest.raises(InputError, match="not plain text"):
         read_text(path, "query file")
+    path.write_bytes(b"f() = 1;\0 // and no UTF-16.")
+    with pytest.raises(InputError, match="not plain text"):
+        read_text(path, "query file")
+    path.write_bytes(TEXT.encode() + b"// caf\xe9")
+    with pytest.raises(InputError, match="UTF-8 but for a character on line 3"):
+        read_text(path, "query file")
     monkeypatch.setattr(text, "MAX_BYTES", 4)
     with pytest.raises(InputError, match="right file"):
         read_text(path, "query file")

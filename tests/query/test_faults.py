@@ -67,6 +67,8 @@ FAULTS = [
     ("eval parametric(E[ 1 ], ¶k, 1e16, 0.5, 1.0000000000000004e16);", "too small"),
     ("eval parametric(E[ 1 ], ¶k, 0, 1e-300, 1e300);", "at most 100,000 properties"),
     ("¶eval parametric(E[ 1 ], E[ 2 ], k, 0, 1, 50000);", "at most 100,000 properties"),
+    ("¶eval autoIR(E[ " + "k + " * 100 + "k ], k, 1, 1, 99999);", "into an operator"),
+    ("f() = ¶" + "a" * 201, "at most 200 characters"),
     ("f() = " + "(" * 100 + "¶" + "(" * 5000, "nested more than 100 deep"),
     ("f(" + "".join(f"a{i}, " for i in range(250)) + "¶b) = 1;", "at most 250 parameters"),
 ]

@@ -1,5 +1,7 @@
 """The faults of a query that parses, found before any model runs."""
 
+from itertools import islice
+
 from simsure.query import flow
 from simsure.query.arithmetic import NAMED
 from simsure.query.expressions import OBSERVERS, TOO_DEEP
@@ -65,13 +67,13 @@ def _check_names(operator: Operator, operators: flow.Operators) -> None:
             elif node.at in observed:
                 hint = f'To observe it, write "{node.name}" in quotes.'
             elif known:
-                hint = _suggest(node.name, list(operator.parameters))
+                hint = suggest(node.name, operator.parameters)
             else:
                 hint = "Make it a parameter, or the variable of a range."
             raise Fault(node.at, f"There is no variable {node.name} here. {hint}")
         elif isinstance(node, Call):
             if node.operator not in operators:
-                hint = _suggest(node.operator, [*operators, *OBSERVERS, *NAMED])
+                hint = suggest(node.operator, [*islice(operators, 500), *OBSERVERS, *NAMED])
                 raise Fault(node.at, f"The operator {node.operator} is not defined. {hint}")
             parameters = operators[node.operator].parameters
             if len(parameters) != len(node.arguments):
@@ -80,11 +82,6 @@ def _check_names(operator: Operator, operators: flow.Operators) -> None:
                     f"{node.operator}({', '.join(parameters)}) takes {len(parameters)} "
                     f"argument{'s' * (len(parameters) != 1)}, but is given {len(node.arguments)}.",
                 )
-
-
-def _suggest(name: str, known: list[str]) -> str:
-    # Comparing names takes time in the product of their lengths.
-    return suggest(name[:100], [each for each in known[:1000] if len(each) <= 100])
 
 
 def _check_steps(operator: Operator, stepping: set[str]) -> None:

@@ -6,6 +6,7 @@ from math import lcm
 
 from simsure.query.expressions import RESERVED, Expressions
 from simsure.query.syntax import (
+    MAX_EXPANDED,
     MAX_PARAMETERS,
     MAX_PROPERTIES,
     STEADY,
@@ -21,9 +22,13 @@ from simsure.query.tokens import Fault, Token, line_of, tokenize
 from simsure_bridges.errors import suggest
 
 KINDS = {"parametric": TRANSIENT, "autoIR": TRANSIENT, **{kind: kind for kind in STEADY}}
-TOO_MANY = (
+_TOO_MANY = (
     f"A query may have at most {MAX_PROPERTIES:,} properties. "
     "Take a coarser range, or split the analysis."
+)
+_TOO_LONG = (
+    f"Written out at every point of their ranges, the properties pass {MAX_EXPANDED:,} characters. "
+    "Move the text of a long E[…] into an operator."
 )
 _RANGE = "A range is variable, from, step, to (as in t, 1, 1, 400) or a list (t, [1, 5, 20])."
 
@@ -32,15 +37,19 @@ def parse(text: str) -> Query:
     reader = Expressions(tokenize(text))
     operators: dict[str, Operator] = {}
     commands = []
-    room = MAX_PROPERTIES
+    properties = characters = 0
     while reader.peek().kind != "end":
         if reader.accept(";"):
             continue
         if start := reader.accept("eval"):
             commands.append(command := _command(reader, start.at))
-            room -= sum(len(each.points or [0]) for each in command.expectations)
-            if room < 0:
-                raise Fault(start.at, TOO_MANY)
+            for each in command.expectations:
+                properties += each.count
+                characters += each.count * len(each.operator.name)
+            if properties > MAX_PROPERTIES:
+                raise Fault(start.at, _TOO_MANY)
+            if characters > MAX_EXPANDED:
+                raise Fault(start.at, _TOO_LONG)
         else:
             operator = _definition(reader)
             if earlier := operators.get(operator.name):
@@ -140,7 +149,7 @@ def _points(reader: Expressions) -> tuple[float, ...]:
         raise Fault(at, f"This range ends before it starts. {_RANGE}")
     count = (last - first) // step + 1
     if count > MAX_PROPERTIES:
-        raise Fault(at, TOO_MANY)
+        raise Fault(at, _TOO_MANY)
     unit = lcm(first.denominator, step.denominator)
     start, stride = int(first * unit), int(step * unit)
     points = tuple((start + index * stride) / unit for index in range(count))

@@ -68,7 +68,9 @@ class Plan:
         """A property as errors name it."""
         it = self.properties[index]
         variables = self.expectations[it.expression].operator.parameters
-        return f"E[ {it.label} ]" + "".join(f" for {variable} = {it.at}" for variable in variables)
+        label = "".join(c if c.isprintable() else "?" for c in it.label[:200])
+        point = "".join(f" for {variable} = {it.at}" for variable in variables)
+        return f"E[ {label}{'…' * (len(it.label) > 200)} ]{point}"
 
     def undefined(self, index: int, reason: str, seed: int | None, step: int) -> InputError:
         """The error for a property that has no value in some run."""

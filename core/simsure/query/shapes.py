@@ -27,6 +27,7 @@ from simsure.query.syntax import (
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
+_NODES = 5_000_000  # to visit, shared among the properties: inlining can double at every call
 _ZERO = Constant(0.0)
 _POINT = Variable("")  # any point of the range
 
@@ -67,17 +68,16 @@ class _Wait(NamedTuple):
 
 def shapes(expectations: Sequence[Expectation], operators: flow.Operators) -> list[Shape]:
     """The shape of each expectation at each of its points."""
-    count = sum(len(each.points or [0]) for each in expectations)
-    inliner = _Inliner(operators, min(50_000, 5_000_000 // count))
+    inliner, count = _Inliner(operators), sum(each.count for each in expectations)
     found = []
     for each in expectations:
         points = each.points or (0.0,)
         # A range usually moves only the bound, and then one inlining serves all its points.
-        common = inliner.reduce(each.operator, _POINT)
+        common = inliner.reduce(each.operator, _POINT, len(expectations))
         if not isinstance(common, _Wait) or common.result is None:
             common = None
         for point in points:
-            form = common or inliner.reduce(each.operator, Constant(point))
+            form = common or inliner.reduce(each.operator, Constant(point), count)
             found.append(form.shape(point) if isinstance(form, _Wait) else Shape(result=form))
     return found
 
@@ -87,14 +87,14 @@ class _TooHard(Exception):
 
 
 class _Inliner:
-    def __init__(self, operators: flow.Operators, allowance: int) -> None:
+    def __init__(self, operators: flow.Operators) -> None:
         self.operators = operators
         self.stepping = flow.stepping(operators)
-        self.allowance = self.budget = allowance  # nodes to visit for one property
+        self.budget = 0
 
-    def reduce(self, expectation: Operator, point: Expr) -> _Wait | Expr | None:
+    def reduce(self, expectation: Operator, point: Expr, among: int) -> _Wait | Expr | None:
         """A wait, or a closed expression on the first state, or None for anything else."""
-        self.budget, again = self.allowance, None
+        self.budget, again = min(_NODES // 100, _NODES // among), None
         try:
             node = self._body(expectation, (point,) * len(expectation.parameters), 0)
             while isinstance(node, Call) and not node.step and all(map(_known, node.arguments)):

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 MAX_CHARACTERS = 2**20
+MAX_EXPANDED = 20 * 2**20  # characters, with each E[…] written out at each point of its range
+MAX_NAME = 200
 MAX_NESTING = 100
 MAX_PARAMETERS = 250
 MAX_PROPERTIES = 100_000
@@ -82,6 +84,11 @@ class Expectation:
 
     operator: Operator
     points: tuple[float, ...] | None
+
+    @property
+    def count(self) -> int:
+        """How many properties it stands for."""
+        return 1 if self.points is None else len(self.points)
 
 
 @dataclass(frozen=True)

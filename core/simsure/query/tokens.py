@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from simsure.query.syntax import MAX_NAME
 from simsure_bridges.errors import InputError
 
 KEYWORDS = ("if", "then", "else", "fi", "eval")
@@ -73,6 +74,8 @@ def tokenize(text: str) -> list[Token]:
         kind, word, end = str(match.lastgroup), match.group(), match.end()
         if kind == "unclosed":
             raise Fault(at, "This comment never ends. Close it with */.")
+        if kind == "name" and len(word) > MAX_NAME:
+            raise Fault(at, f"A name has at most {MAX_NAME} characters. Shorten this one.")
         if word == "#" and (not tokens or tokens[-1].kind == ";"):  # between statements: a comment
             end = text.find("\n", at) % (len(text) + 1)
         elif kind == "string":
