@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 
 import pytest
 from tests.processes import SIMSURE
@@ -15,6 +16,10 @@ MODULES = {"r": "rpy2", "mesa": "mesa", "dask": "distributed"}
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "needs(*toolchains): skip without them, but fail in CI")
+    # Builds are shared by all test processes, and kept out of the user's cache.
+    if "SIMSURE_CACHE" not in os.environ:
+        cache = os.environ["SIMSURE_CACHE"] = tempfile.mkdtemp(prefix="simsure-tests-")
+        config.add_cleanup(lambda: shutil.rmtree(cache, ignore_errors=True))
 
 
 def pytest_runtest_setup(item):

@@ -61,6 +61,16 @@ def test_a_folder_is_never_lost_unasked(here):
         simsure.transient(WALKER, "x", 2, out=here, overwrite=True, **HERE)
 
 
+def test_ctrl_c_at_the_very_end_loses_no_run(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("simsure.api.sweep.Sweep.result", interrupt)
+        simsure.transient(WALKER, "x", 1, runs=7, out="out", **HERE)
+    assert simsure.resume("out", workers=0, report=False).runs == 7
+
+
 def test_samples_of_a_steady_state_are_the_runs_means():
     result = simsure.steady_state(WALKER, ["x", "coin"], "rd", warmup=10, horizon=15, **HERE)
     for estimate, sample in zip(result.estimates, result._samples([0, 1]), strict=True):

@@ -51,11 +51,9 @@ class Engine(contextlib.ExitStack):
         for number in range(1, min(count, useful or count) + 1):
             try:
                 self.slots.append(WorkerSlot(spec, logs and logs / f"worker-{number}.log"))
-            except OSError as error:
+            except BaseException:
                 self.close()
-                raise InputError(
-                    f"Worker {number} cannot start: {error.strerror}. Try fewer --workers."
-                ) from None
+                raise
             self.callback(self.slots[-1].close)
 
     def pool(self, warm_up: Job, notice: Callable[[str], None]) -> Pool:

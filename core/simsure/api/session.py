@@ -39,7 +39,7 @@ def begin(request: Request, execution: Execution, out: Folder | bool, overwrite:
         return conduct(request, execution, journal)
     except (SimsureError, KeyboardInterrupt) as error:
         # With nothing to show for it, a mistake must cost neither the name nor an older result.
-        if folder is not None and getattr(error, "result", None) is None:
+        if folder is not None and getattr(error, "result", None) is None and not _has_runs(folder):
             folders.undo(folder)
         raise
     finally:
@@ -94,6 +94,11 @@ def _useful(request: Request) -> int | None:
         return points
     most = request.settings.runs or request.settings.max_runs
     return most and (most + (request.analysis == "ergodicity")) * points
+
+
+def _has_runs(folder: Path) -> bool:
+    with contextlib.closing(Journal(folder)) as journal:
+        return not journal.is_empty()
 
 
 def _nothing_to_keep(error: BaseException, journal: Journal) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import simsure
-from simsure.cli import analyses, compare, demo, include, serve, stored, trace
+from simsure.cli import analyses, check, compare, demo, include, serve, stored, trace
 
 app = typer.Typer(
     add_completion=False,
@@ -48,6 +48,7 @@ for command in (
     analyses.ergodicity,
     compare.compare,
     trace.trace,
+    check.check,
     serve.serve,
     stored.resume,
     stored.report,

@@ -13,7 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from simsure_bridges.errors import Lost, SimsureError
+from simsure_bridges.errors import InputError, Lost, SimsureError
 from simsure_bridges.spec import ModelSpec
 
 # Workers already fill the cores.
@@ -26,6 +26,19 @@ class Process:
     """A spawned worker in a process group of its own, out of reach of the terminal's Ctrl-C."""
 
     def __init__(self, spec: ModelSpec, log: Path | None = None, **order: Any) -> None:
+        try:
+            self._spawn(spec, log)
+        except OSError as error:
+            raise InputError(
+                f"A worker cannot start: {error.strerror}. Free some disk space or memory, "
+                "or try fewer --workers."
+            ) from None
+        line = json.dumps({"spec": asdict(spec), "folder": self._folder, **order}) + "\n"
+        assert self._child.stdin is not None
+        with contextlib.suppress(BrokenPipeError):  # `reply` will say why
+            self._child.stdin.write(line.encode())
+
+    def _spawn(self, spec: ModelSpec, log: Path | None) -> None:
         # A socket's path must be short, and is a URL.
         plain = re.fullmatch(r"[\w./-]{1,50}", tempfile.gettempdir(), re.ASCII) or os.name == "nt"
         self._folder = tempfile.mkdtemp(prefix="simsure-", dir=None if plain else "/tmp")
@@ -47,10 +60,6 @@ class Process:
                 cwd=spec.directory if os.path.isdir(spec.directory) else None,
                 start_new_session=True,
             )
-        line = json.dumps({"spec": asdict(spec), "folder": self._folder, **order}) + "\n"
-        assert self._child.stdin is not None
-        with contextlib.suppress(BrokenPipeError):  # `reply` will say why
-            self._child.stdin.write(line.encode())
 
     @property
     def alive(self) -> bool:
