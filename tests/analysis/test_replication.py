@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from benchmarks.coverage import SLOW_START, affine, coin, normal
+from benchmarks.coverage import SLOW_START, affine, coin, exponential, normal
 from benchmarks.synthetic import Synthetic, combined, independent, level
 from scipy import stats
 from tests.analysis.known import INTERRUPTED, Interrupted, analyse, decay, near, one, trend
@@ -32,6 +32,16 @@ def test_the_guard_doubles_a_warmup_that_ended_too_soon():
     assert guarded.warmup >= 16_384
     assert abs(guarded.mean) < 0.01
     assert notes.WARMUP_DOUBLED in guarded.notes
+
+
+def test_runs_still_being_absorbed_double_the_warmup_though_their_mean_is_level():
+    def absorbed(step, end, side, noise):
+        return np.where(step > end, side, 0.5 + noise / 10)
+
+    ends = level(affine(exponential, 3000))
+    estimate = one(auto_rd, combined(absorbed, trend(1), ends, level(coin(0.5)), NOISE))
+    assert estimate.warmup >= 8192
+    assert [round(regime.mean, 1) for regime in estimate.regimes if regime.share > 0.1] == [0, 1]
 
 
 def test_a_slight_remaining_drift_extends_the_interval():
@@ -73,7 +83,7 @@ def test_a_property_without_a_warmup_does_not_hold_up_the_others():
 def test_the_guard_seldom_doubles_a_sound_warmup():
     estimates = [one(auto_rd, NOISE, 1, seed, batch_size=1) for seed in range(200)]
     doubled = sum(notes.WARMUP_DOUBLED in estimate.notes for estimate in estimates)
-    assert doubled <= stats.binom.ppf(0.999, 200, drift.FINAL_LEVEL + drift.EARLY_LEVEL)
+    assert doubled <= stats.binom.ppf(0.999, 200, drift.FINAL_LEVEL + 3 * drift.EARLY_LEVEL)
 
 
 def test_manual_rd_averages_exactly_its_window_and_warns_of_drift():

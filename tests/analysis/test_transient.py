@@ -113,8 +113,11 @@ def test_a_constant_is_doubted_and_then_named():
 @pytest.mark.parametrize("value", [0, 1])
 def test_an_event_not_yet_seen_has_an_exact_interval(value):
     estimate = one(auto_ir, constant(value), 0.005)
-    exact = stats.binomtest(value * 740, 740).proportion_ci()
-    assert (estimate.n, estimate.notes) == (740, (notes.NO_EVENT,))
+    exact = stats.binomtest(value * 1060, 1060).proportion_ci()
+    assert (estimate.n, estimate.notes) == (
+        1060,
+        (notes.NO_EVENT,),
+    )  # the first block past √2·3.69/δ
     assert (estimate.low, estimate.high) == pytest.approx(tuple(exact))
 
 

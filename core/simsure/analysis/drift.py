@@ -29,8 +29,8 @@ class DriftWatch:
 
     def __init__(self, targets: Sequence[Target], settings: Settings) -> None:
         self._targets, self._settings = targets, settings
-        self._drift = np.zeros(len(targets))  # at the last look; 0 where it was within chance
-        self._matters = np.zeros(len(targets), dtype=bool)
+        self._drift = np.zeros((2, len(targets)))  # at the last look; 0 where it was within chance
+        self._matters = np.zeros((2, len(targets)), dtype=bool)
         self._earlier: list[Floats] = []  # the drifts of the discarded windows
         self._next_look, self._given_up = _FIRST_LOOK, False
         self.runs = self._steps = 0  # discarded
@@ -47,10 +47,10 @@ class DriftWatch:
             return False
         self._given_up = self._given_up or not self._may_double(window)
         if self._given_up:
-            window.tally.abandon(self._matters, notes.still_drifting(window.horizon))
+            window.tally.abandon(self._matters.max(axis=0), notes.still_drifting(window.horizon))
             return False
         self._earlier.append(self._drift)
-        self._drift, self._next_look = np.zeros(len(self._targets)), _FIRST_LOOK
+        self._drift, self._next_look = np.zeros_like(self._drift), _FIRST_LOOK
         self.runs, self._steps = self.runs + n, self._steps + n * window.horizon
         return True
 
@@ -58,7 +58,7 @@ class DriftWatch:
         """The last window's results, with what the guard did and saw."""
         annotated = []
         for (estimate, runs), drift, matters in zip(
-            results, self._drift, self._matters, strict=True
+            results, self._drift[0], self._matters[0], strict=True
         ):
             estimate = noted(estimate, notes.WARMUP_DOUBLED if self._earlier else None)
             if self._settings.warmup is not None:
@@ -70,15 +70,21 @@ class DriftWatch:
 
     @np.errstate(all="ignore")
     def _measure(self, halves: Halves, final: bool) -> tuple[Floats, Mask]:
-        change = summarise(halves.second - halves.first)
-        last = self._earlier[-1] if self._earlier else np.zeros(len(self._targets))
-        level = (FINAL_LEVEL if final else EARLY_LEVEL) / len(self._targets)
-        quantile = np.full(len(last), t_quantile(level, change.n - 1))
+        """The drifts of the mean and of the spread, a row each, and where they matter."""
+        means, count = halves.whole.mean(axis=0), len(self._targets)
+        # While runs are being absorbed they move apart, though their mean may hardly change.
+        apart = np.abs(halves.second - means) - np.abs(halves.first - means)
+        change = summarise(np.hstack([halves.second - halves.first, apart]))
+        sizes, freedom = change.mean.reshape(2, count), change.n - 1
+        last = self._earlier[-1] if self._earlier else np.zeros((2, count))
+        quantile = np.full((2, count), t_quantile(EARLY_LEVEL / count, freedom))
         if final:
-            quantile[change.mean * np.sign(last) > 0] = t_quantile(SUSPECT_LEVEL, change.n - 1)
-        by_chance = quantile * change.deviation / math.sqrt(change.n)
-        drift = np.where(np.abs(change.mean) > by_chance, change.mean, 0.0)
-        means = halves.whole.mean(axis=0)
+            quantile[0] = t_quantile(FINAL_LEVEL / count, freedom)
+            quantile[0, sizes[0] * np.sign(last[0]) > 0] = t_quantile(SUSPECT_LEVEL, freedom)
+        if self._settings.warmup is not None:
+            quantile[1] = np.inf  # a short window's halves may differ in length, so in spread
+        by_chance = quantile * change.deviation.reshape(2, count) / math.sqrt(change.n)
+        drift = np.where(np.abs(sizes) > by_chance, sizes, 0.0)
         delta = np.array([t.delta.width(m) for t, m in zip(self._targets, means, strict=True)])
         # A small drift that is not shrinking may be the start of a large one.
         dying_out = np.abs(drift) < np.abs(last) / 2
@@ -94,7 +100,7 @@ class DriftWatch:
         if len(self._earlier) < _FEWEST_WINDOWS:
             return True
         sizes = np.abs([*self._earlier[-2:], self._drift])[:, self._matters]
-        growing = sizes.all() and (np.diff(sizes, axis=0) >= 0).all()
+        growing = ((sizes[0] > 0) & (np.diff(sizes, axis=0) >= 0).all(axis=0)).any()
         steps = self._steps + n * window.horizon
         return steps < (budgets.STEPS_TO_SETTLE if growing else budgets.STEPS_ON_DRIFT)
 

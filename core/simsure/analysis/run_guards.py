@@ -118,4 +118,7 @@ def _guard_constant(
         event &= unseen <= delta
     intervals.high[event & (sample.mean == 0)] = unseen
     intervals.low[event & (sample.mean == 1)] = 1 - unseen
+    # The same room as for one event, whose variance margin is 2.
+    needed = np.minimum(math.sqrt(2) * sample.n * unseen / delta[event], MOST_RUNS_FOR_AN_EVENT)
+    intervals.needed[event] = np.maximum(needed, patience.runs)
     intervals.shape[event] = _NO_EVENT

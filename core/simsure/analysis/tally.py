@@ -178,9 +178,8 @@ class Tally:
 
     def _guard_notes(self, shape: int, held: bool, needed: float) -> tuple[str, ...]:
         note = run_guards.SHAPES[shape]
-        if needed > self.n and note != notes.TWO_VALUES:  # whose interval is exact at any n
-            constant = note in (notes.CONSTANT, notes.NO_EVENT)
-            return (note, notes.UNTRUSTED) if note and constant else (notes.UNTRUSTED,)
+        if needed > self.n and note not in (notes.TWO_VALUES, notes.NO_EVENT):  # exact at any n
+            return (note, notes.UNTRUSTED) if note == notes.CONSTANT else (notes.UNTRUSTED,)
         if note is None and held:
             first_chance = self.n < run_guards.FEWEST_RUNS + self._settings.block
             return (notes.FEW_RUNS if first_chance else notes.WAS_SKEWED,)
