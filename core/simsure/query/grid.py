@@ -55,6 +55,8 @@ class Recording(NamedTuple):
 
 
 class Grid:
+    """All cells that the plan may need, and where each property finds its leaves."""
+
     def __init__(self, plan: Plan, driver: Driver) -> None:
         self.steps = np.full(len(plan.properties), -1)  # −1: the property is not on the grid
         members: dict[Formula, list[tuple[int, int, list[Leaf]]]] = defaultdict(list)

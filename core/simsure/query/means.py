@@ -17,6 +17,8 @@ CHUNK = 2**16  # values; with their lanes they stay in the processor's cache
 
 
 class Means:
+    """`fill` writes a chunk of steps: observations as recorded, or the properties' values."""
+
     def __init__(self, plan: Plan, driver: Driver) -> None:
         self.plan = plan
         self.driver = driver

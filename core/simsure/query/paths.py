@@ -39,6 +39,8 @@ class Schedule(NamedTuple):
 
 
 class Paths:
+    """A thread is a generator that evaluates one property, and is resumed once in each state."""
+
     def __init__(self, plan: Plan, driver: Driver) -> None:
         self.plan = plan
         self.driver = driver
@@ -46,7 +48,7 @@ class Paths:
         # Most that wake only read one observation, for which they need no thread.
         self.shortcuts: dict[int, str] = {}
         for index, shape in enumerate(plan.shapes):
-            match shape.result:
+            match None if shape.outside else shape.result:
                 case Observe(Constant(str(name))) if len(driver.parts(name)) == 1:
                     self.shortcuts[index] = name
 
@@ -86,10 +88,7 @@ class Paths:
                     "that a run is over. Give it finished(), or wait for something else."
                 )
             return (name, 1.0, 1.0) if outside else (name, low, high)
-        if outside:  # not an interval, so it follows the run from the start
-            self.shortcuts.pop(index, None)
-            return 0
-        return name, low, high
+        return 0 if outside else (name, low, high)  # with no interval, it follows from the start
 
     def run(self, schedule: Schedule, limit: int) -> list[float]:
         """The values on the run that the driver has just begun."""
@@ -125,14 +124,11 @@ class Paths:
     ) -> None:
         """Go to the next state in which something may end or wake, in bulk where possible."""
         driver, seen = self.driver, self.states.seen
+        parts = driver.parts(sleepers[0].watched) if len(sleepers) == 1 else ()
         if not threads and not sleepers:
             seen.clear()
             driver.skip(until - driver.steps)
-        elif (
-            not threads
-            and len(sleepers) == 1
-            and len(parts := driver.parts(sleepers[0].watched)) == 1
-        ):
+        elif not threads and len(parts) == 1:
             name, lows, highs, _ = sleepers[0]
             seen.clear()
             seen[parts[0]] = driver.advance_until(name, lows[0], highs[-1], until - driver.steps)
