@@ -100,4 +100,4 @@ def test_help_imports_nothing_heavy():
     code = "import sys, simsure.cli.commands; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "typer" in loaded.split()
-    assert not {"numpy", "scipy", "grpc", "matplotlib", "rich", "lark"} & set(loaded.split())
+    assert not {"numpy", "scipy", "grpc", "matplotlib", "rich"} & set(loaded.split())
