@@ -88,13 +88,13 @@ class Bench:
 
 
 def size_for(seconds: float, command: Callable[[int], Cost]) -> int:
-    """The size at which a command takes at least this long, if its time grows in proportion."""
+    """The size at which a command works for a little over this long."""
     command(1)  # fills the caches
-    idle, size = command(1).seconds, 1
-    while (work := command(size := size * 4).seconds - idle) < min(0.6, seconds):
-        if work < 0.02:
-            size *= 2
-    return max(2, round(1.05 * size * seconds / work))
+    size, before = 1, command(1).seconds
+    # The difference of two sizes leaves out the start, and most of a JIT compiler's warming up.
+    while (work := (after := command(4 * size).seconds) - before) < min(0.7, seconds):
+        size, before = 4 * size, after
+    return max(2, round(1.05 * seconds * 3 * size / work))
 
 
 def _median(costs: Sequence[Cost]) -> Cost:

@@ -8,20 +8,18 @@ import subprocess
 import sys
 import termios
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from simsure_bridges.errors import InputError, Lost, ModelError
+from simsure_bridges.errors import InputError, Lost
 from simsure_bridges.program.answers import Answers
-from simsure_bridges.program.silence import Silence
+from simsure_bridges.program.silence import Replay, Silence
 
 _TICK_MS = 100
 _READ_BYTES = 1 << 16
 _TAIL_BYTES = 2000
 _LINGER_MS = 20
-
-Replay = Callable[[], Iterable[bytes]]
 
 
 class Program:
@@ -75,11 +73,11 @@ class Program:
             self._answered = True
             self._listen(answers, _LINGER_MS)
 
-    def explain(self, error: ModelError) -> None:
+    def last_errors(self) -> str:
         with suppress(BlockingIOError):
             self._keep(os.read(self._errors, _READ_BYTES))
-        if tail := self._tail.decode(errors="replace").strip():
-            error.detail = f"The program's last output on stderr:\n{tail}"
+        tail = self._tail.decode(errors="replace").strip()
+        return tail and f"The program's last output on stderr:\n{tail}"
 
     def close(self) -> None:
         self._silence.end()

@@ -1,7 +1,7 @@
 """A program as a simulator. Requests go out in batches, without waiting for answers."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, groupby
 from pathlib import Path
 
@@ -15,7 +15,6 @@ from simsure_bridges.simulator import Simulator
 
 _NEXT = b"next\n"
 _PIECE_BYTES = 1 << 16
-_MAX_OWED = 1000  # steps held back until something is observed
 
 
 @lru_cache(maxsize=1024)
@@ -32,43 +31,51 @@ def _repeated(lines: bytes, times: int) -> Iterator[bytes]:
         yield lines * min(most, times - done)
 
 
-def _requests(gaps: Sequence[int], evals: bytes) -> Iterator[bytes]:
-    """The lines for these gaps, in pieces of bounded size."""
-    piece = b""
+def _rows(gaps: Sequence[int], evals: bytes) -> Iterator[bytes]:
     for gap, rows in groupby(gaps):
-        count = len(list(rows))
-        if gap * len(_NEXT) > _PIECE_BYTES:
-            parts = chain.from_iterable(chain(_repeated(_NEXT, gap), [evals]) for _ in range(count))
+        if gap * len(_NEXT) <= _PIECE_BYTES:
+            yield from _repeated(_NEXT * gap + evals, len(list(rows)))
         else:
-            parts = chain(_repeated(_NEXT * gap + evals, count) if gap or evals else ())
-        for part in parts:
-            piece += part
-            if len(piece) >= _PIECE_BYTES:
-                yield piece
-                piece = b""
-    if piece:
-        yield piece
+            for _ in rows:
+                yield from _repeated(_NEXT, gap)
+                yield evals
+
+
+def _requests(reset: bytes, steps: int, gaps: Sequence[int], evals: bytes) -> Iterator[bytes]:
+    """The lines for some steps and then these gaps, in few pieces of bounded size."""
+    piece = reset
+    for part in chain(_repeated(_NEXT, steps), _rows(gaps, evals)):
+        if len(piece) >= _PIECE_BYTES:
+            yield piece
+            piece = b""
+        piece += part
+    yield piece
 
 
 class ProgramSimulator(Simulator):
-    """`advance_until` takes a round trip per step: steps sent ahead could not be taken back."""
+    """Steps are sent with the next `eval`, so no program is still busy with an earlier run.
+
+    `advance_until` takes a round trip per step: steps sent ahead could not be taken back.
+    """
 
     def __init__(self, command: list[str], folder: Path) -> None:
         self._command, self._folder = command, folder
         self._program: Program | None = None
         self._reset = b""
-        self._unsent = b""
-        self._steps = 0  # since the reset, sent or not
+        self._steps = 0
+        self._sent: int | None = None  # the steps that the program has taken, once it is reset
 
     def reset(self, seed: int) -> None:
-        self._reset = self._unsent = b"reset %d\n" % seed
-        self._steps = 0
+        self._reset, self._steps, self._sent = b"reset %d\n" % seed, 0, None
+        if self._program is None:
+            self._program, self._sent = Program(self._command, self._folder), 0
+            try:
+                self._program.greet(self._reset)
+            except ModelError as error:
+                raise self._abandon(error) from None
 
     def next(self) -> None:
-        self._unsent += _NEXT
         self._steps += 1
-        if len(self._unsent) > _MAX_OWED * len(_NEXT):
-            self._exchange([], ())
 
     def eval(self, observation: str) -> float:
         return self._exchange([0], (observation,))[0]
@@ -76,9 +83,11 @@ class ProgramSimulator(Simulator):
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
     ) -> int:
-        before = self._steps
-        out.reshape(-1)[:] = self._exchange(gaps.tolist(), observations)
-        return self._steps - before
+        if out.size:
+            out.reshape(-1)[:] = self._exchange(gaps.tolist(), observations)
+        else:
+            self._steps += int(gaps.sum())
+        return int(gaps.sum())
 
     def close(self) -> None:
         if self._program:
@@ -86,28 +95,25 @@ class ProgramSimulator(Simulator):
         self._program = None
 
     def _exchange(self, gaps: list[int], observations: tuple[str, ...]) -> list[float]:
-        evals = _evals(observations)
-        answers = Answers(len(gaps) * len(observations))
-
-        def replay() -> Iterator[bytes]:
-            return chain([self._reset], _repeated(_NEXT, self._steps), _requests(gaps, evals))
-
+        if self._program is None:
+            raise ModelError("the program has failed, and only a reset starts it again.")
+        evals, answers = _evals(observations), Answers(len(gaps) * len(observations))
+        reset = self._reset if self._sent is None else b""
+        requests = _requests(reset, self._steps - (self._sent or 0), gaps, evals)
+        whole_run = partial(_requests, self._reset, self._steps, gaps, evals)
         try:
-            if self._program is None:
-                self._program = Program(self._command, self._folder)
-                self._program.greet(self._reset)
-                self._unsent = self._unsent.removeprefix(self._reset)
-            pieces = iter([evals]) if gaps == [0] else _requests(gaps, evals)
-            first, self._unsent = self._unsent + next(pieces, b""), b""
-            self._program.exchange(chain([first], pieces), answers, replay)
+            self._program.exchange(requests, answers, whole_run)
         except ModelError as error:
             if answers.missing:
                 row, column = divmod(len(answers.values), len(observations))
-                error.step = sum(gaps[: row + 1])
-                error.observation = observations[column]
-            assert self._program is not None
-            self._program.explain(error)
-            self.close()  # its answers may be out of step with the requests
-            raise
-        self._steps += sum(gaps)
+                error.step, error.observation = sum(gaps[: row + 1]), observations[column]
+            raise self._abandon(error) from None
+        self._sent = self._steps = self._steps + sum(gaps)
         return answers.values
+
+    def _abandon(self, error: ModelError) -> ModelError:
+        """End the program, whose answers may be out of step with the requests."""
+        assert self._program is not None
+        error.detail = self._program.last_errors()
+        self.close()
+        return error

@@ -21,6 +21,8 @@ PATIENCE = 2.0  # idle seconds before a twin starts
 START_PATIENCE = 20.0  # idle seconds before the first request is read
 _BUSY = 0.05  # the share of a processor that counts as work, above a runtime's housekeeping
 
+Replay = Callable[[], Iterable[bytes]]
+
 
 def _processor_seconds(pid: int) -> float:
     """The time used by a process and its descendants; 0 where there is no /proc."""
@@ -95,7 +97,7 @@ class Silence:
                 "its first request. It must read the lines of its standard input."
             )
 
-    def expect_answers(self, answers: Answers, replay: Callable[[], Iterable[bytes]]) -> None:
+    def expect_answers(self, answers: Answers, replay: Replay) -> None:
         if self._twin is None:
             if self._idle_for(self._patience):
                 self._twin = _Twin(self._command, self._folder, replay())

@@ -116,6 +116,13 @@ def test_a_program_that_waits_is_slow_not_silent(program):
     assert counted(program(step="time.sleep(1.2)"), 1) == [1]
 
 
+def test_steps_that_nothing_observes_delay_no_later_run(program):
+    driver = program(step="time.sleep(60)")
+    driver.skip(100_000)
+    driver.reset(6)
+    assert driver.eval("x") == 0
+
+
 def test_a_program_at_work_gets_no_twin(program, tmp_path):
     start = "print(file=open('starts', 'a'), flush=True)"
     driver = program(start=start, step="while time.process_time() < 1: pass")
