@@ -6,7 +6,7 @@ from typing import Any
 from simsure_bridges.errors import InputError, ModelError, SimsureError, suggest
 
 _OURS = ("simsure.", "org.jpype.")
-_PLUMBING = ("java.lang.invoke.", "java.lang.reflect.", "jdk.internal.", "org.springframework.")
+_PLUMBING = ("java.lang.invoke.", "java.lang.reflect.", "jdk.", "org.springframework.")
 _FRAMES = 12
 
 

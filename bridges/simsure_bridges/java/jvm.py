@@ -14,16 +14,18 @@ from simsure_bridges.java.program import Program
 
 # -Xrs leaves signals to the worker: busy Java code would ignore those that JPype passes on.
 _FLAGS = ("-Xrs", "-XX:-UsePerfData", "-Djava.awt.headless=true")
+# Each worker has one core, so a collector's threads would only take from the other workers.
+_SERIAL = ("-XX:+UseSerialGC",)
 _COLLECTOR = re.compile(r"-XX:\+Use\w+GC\b")
 
 _model_loaders: dict[tuple[str, ...], Any] = {}
 _helper_loaders: dict[Program, Any] = {}
 
 
-def loader(program: Program, flags: Sequence[str]) -> Any:
+def loader(program: Program, flags: Sequence[str], collector: Sequence[str] = _SERIAL) -> Any:
     """The class loader that sees the model, and has a copy of our classes for this model alone."""
     if not jpype.isJVMStarted():
-        _start(program, flags)
+        _start(program, flags, collector)
         _model_loaders[program.classpath] = jpype.JClass(
             "java.lang.ClassLoader"
         ).getSystemClassLoader()
@@ -35,18 +37,16 @@ def loader(program: Program, flags: Sequence[str]) -> Any:
     return _helper_loaders[program]
 
 
-def _start(program: Program, flags: Sequence[str]) -> None:
+def _start(program: Program, flags: Sequence[str], collector: Sequence[str]) -> None:
     if odd := [flag for flag in flags if not flag.startswith("-")]:
         raise InputError(f'"{odd[0]}" is not a JVM flag. Write each as one word, such as -Xmx2g.')
     chosen = " ".join([*flags, os.environ.get("JAVA_TOOL_OPTIONS", "")])
-    # Each worker has one core, so a collector's threads would only take from the other workers.
-    collector = [] if _COLLECTOR.search(chosen) else ["-XX:+UseSerialGC"]
-    jpype.config.destroy_jvm = False  # it can hang
+    jpype.config.onexit = False  # shutting the JVM down can hang
     faulthandler.disable()  # the JVM uses SIGSEGV in its normal work
     try:
         jpype.startJVM(
             *_FLAGS,
-            *collector,
+            *(() if _COLLECTOR.search(chosen) else collector),
             *flags,
             jvmpath=program.jdk.library,
             classpath=list(program.classpath),

@@ -29,7 +29,8 @@ def program(spec: ModelSpec) -> Program:
     if spec.target.lower().endswith(".java"):
         main = read_source(Path(spec.target))
         name = spec.name or main.type_name
-        name = name if "." in name else ".".join([*main.package, name])
+        if main.package and not name.startswith(".".join([*main.package, ""])):
+            name = ".".join([*main.package, name])
         key = [spec.target, jdk.javac, jdk.version, *spec.compiler_flags]
         build = cached(
             "java",
@@ -39,10 +40,11 @@ def program(spec: ModelSpec) -> Program:
         # The source folder comes last, for the resources that lie in it.
         path = (str(build.folder), *entries, str(main.root))
         return Program(jdk, name, path, (loops(jdk),), tuple(build.inputs))
+    own = list(classpath.class_names(entries[:1] if spec.target else []))  # also: is it a jar?
     if not spec.name:
         raise InputError(
             f"Name the model's class after the jar, as in {Path(spec.target).name}:org.lab.Model. "
-            + suggest("", classpath.class_names(entries[:1]))
+            + suggest("", own)
         )
     return Program(jdk, spec.name, tuple(entries), (loops(jdk),))
 

@@ -3,6 +3,7 @@ package simsure;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
+import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 
@@ -28,8 +29,20 @@ public final class Methods {
         return found;
     }
 
+    /** The field of any visibility, inherited or not; null if there is none. */
+    public static Field field(Class<?> owner, String name) {
+        try {
+            Field field = owner.getDeclaredField(name);
+            field.setAccessible(true);
+            return field;
+        } catch (NoSuchFieldException notHere) {
+            return owner.getSuperclass() == null ? null : field(owner.getSuperclass(), name);
+        }
+    }
+
     /** A handle of the type (Object, arguments) → result, or null if there is no such method. */
-    static MethodHandle handle(Class<?> owner, Class<?> result, String name, Class<?>... arguments) {
+    public static MethodHandle handle(
+            Class<?> owner, Class<?> result, String name, Class<?>... arguments) {
         Method method = find(owner, name, arguments);
         if (method == null) return null;
         Class<?> returned = method.getReturnType();

@@ -113,14 +113,11 @@ final class StateModel implements AutoCloseable {
 
     /** Where getCurrentSeed() finds the seed: it has no setter. */
     private static Field seedField(Class<?> base) {
-        if (Methods.find(base, "getCurrentSeed") == null) return null;
-        try {
-            Field field = base.getDeclaredField("currentSeed");
-            field.setAccessible(true);
-            return field;
-        } catch (NoSuchFieldException moved) {
+        Field field = Methods.field(base, "currentSeed");
+        if (field == null && Methods.find(base, "getCurrentSeed") != null) {
             throw new Refusal("This release of MultiVeStA keeps its seed where simsure cannot set "
                     + "it. Wrap the simulator in a class with reset, next and eval.");
         }
+        return field;
     }
 }
