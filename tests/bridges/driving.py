@@ -1,6 +1,8 @@
 """A Driver in another process, since R and the JVM never leave the process that loads them."""
 
 import multiprocessing
+import os
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -32,12 +34,15 @@ class FarDriver:
     """Has the methods of a Driver; `steps` is one too."""
 
     def __enter__(self):
-        self._process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        self._scratch = tempfile.TemporaryDirectory()  # an embedded R does not tidy up
+        spawn = multiprocessing.get_context("spawn")
+        self._process = ProcessPoolExecutor(1, spawn, os.putenv, ("TMPDIR", self._scratch.name))
         return self
 
     def __exit__(self, *_):
         self._process.submit(_close)
         self._process.shutdown()
+        self._scratch.cleanup()
 
     def open(self, model, **parameters):
         """The model after a reset with seed 1."""

@@ -1,4 +1,4 @@
-"""The C++ and R markets against the paper's equations."""
+"""The C++, R and Java markets against the paper's equations."""
 
 import pytest
 from tests.bridges.driving import FarDriver
@@ -9,6 +9,7 @@ BELIEFS = (0.3, 0.5, 0.8)
 MARKETS = [
     pytest.param("example:market.cpp", marks=pytest.mark.needs("cpp")),
     pytest.param("example:market.R", marks=pytest.mark.needs("r")),
+    pytest.param("example:Market.java", marks=pytest.mark.needs("java")),
 ]
 
 

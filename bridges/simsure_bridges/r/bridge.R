@@ -38,6 +38,7 @@ users_calls <- function() {
   lines <- unlist(lapply(stack, function(call) {
     place <- attr(call, "srcref")
     file <- attr(place, "srcfile")$filename
+    if (identical(call[[1L]], quote(.handleSimpleError))) call <- call[[4L]][[2L]]
     if (length(file)) sprintf("  %s, line %d: %s", file, place[[1L]], brief(call))
   }))
   paste(utils::tail(lines, 20L), collapse = "\n")

@@ -99,6 +99,12 @@ def test_an_error_keeps_its_message_call_and_line(opened):
     assert caught.value.step == 1
 
 
+def test_an_error_in_a_built_in_function_has_its_line(opened):
+    with pytest.raises(ModelError, match="non-numeric") as caught:
+        opened(code("0", step="{ log('a') }")).next()
+    assert caught.value.detail.endswith('model.R, line 3: log("a")')
+
+
 def test_endless_recursion_is_an_error(opened):
     with pytest.raises(ModelError, match=r"stack|nested too deeply"):
         opened(code("deep()") + "deep <- function() deep() + 1").eval("x")
