@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 import sys
 import traceback
 from pathlib import Path
@@ -12,7 +14,7 @@ from simsure_bridges.python.sources import syntax_error
 
 _PACKAGE = Path(__file__).parents[1]
 _OURS = (f"{_PACKAGE}{os.sep}", "<frozen importlib", "<simsure")
-_CORE = f"{os.sep}simsure{os.sep}query{os.sep}"
+_IMPORTER = os.path.join("importlib", "__init__.py")
 
 
 class NotANumber(Exception):
@@ -58,14 +60,9 @@ def translate_opening(error: BaseException) -> SimsureError:
 
 def own_traceback(error: BaseException) -> str:
     report = traceback.TracebackException.from_exception(error)
-    # The traceback starts in whatever called the bridge, and that ends where the model begins.
-    callers = set()
-    frame = sys._getframe()
-    while frame.f_back:
-        frame = frame.f_back
-        callers.add(frame)
-    entered = sum(frame in callers for frame, _ in traceback.walk_tb(error.__traceback__))
-    del report.stack[:entered]
+    # The traceback starts in whatever called the bridge, and passes through library code.
+    while report.stack and _is_on_the_way(report.stack[0].filename):
+        del report.stack[0]
     link: traceback.TracebackException | None = report
     while link is not None:
         link.stack[:] = [frame for frame in link.stack if not _is_ours(frame.filename)]
@@ -74,5 +71,9 @@ def own_traceback(error: BaseException) -> str:
 
 
 def _is_ours(filename: str) -> bool:
-    importer = os.path.join("importlib", "__init__.py")
-    return filename.startswith(_OURS) or _CORE in filename or filename.endswith(importer)
+    return filename.startswith(_OURS) or filename.endswith(_IMPORTER)
+
+
+def _is_on_the_way(filename: str) -> bool:
+    core = re.search(r"simsure[/\\](query|runtime)[/\\]|^<query", filename)
+    return bool(core) or _is_ours(filename) or filename == contextlib.__file__

@@ -45,25 +45,27 @@ def serve(requests: IO[bytes], replies: IO[bytes]) -> None:
     simulator: Any = None
     for line in requests:
         method, *arguments = json.loads(line)
-        data = b""
+        data = bytearray()
         try:
             if method == "open":
                 simulator = open_here(SimpleNamespace(**arguments[0]))  # type: ignore[arg-type]
                 value: Any = [simulator.observations, simulator.aliases, simulator.can_finish]
+            elif method == "record":
+                gaps, observations = arguments
+                data = bytearray(8 * len(gaps) * len(observations))
+                value = simulator.fill(gaps, observations, memoryview(data).cast("d"))
             else:
                 value = getattr(simulator, method)(*arguments)
-            if method == "recorded":
-                data, value = value
             finished = method != "open" and method != "watch" and bool(simulator.finished())
             reply = {"value": None if method == "next" else value, "finished": finished}
         except (Exception, SystemExit) as raised:
             asked = arguments[0] if method == "eval" else None
             error = simulator.explain(raised, asked) if simulator else raised
-            reply, data = {"refusal": str(error)}, b""
+            reply, data = {"refusal": str(error)}, bytearray()
             if isinstance(error, ModelError):
                 facts = ("reason", "detail", "observation", "step")
                 reply = {"failure": {fact: getattr(error, fact) for fact in facts}}
-        replies.write(json.dumps({"simsure": reply}).encode() + b"\n" + bytes(data))
+        replies.write(json.dumps({"simsure": reply}).encode() + b"\n" + data)
         replies.flush()
 
 

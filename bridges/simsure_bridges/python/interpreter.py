@@ -56,7 +56,7 @@ class GuestSimulator(Simulator):
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
     ) -> int:
-        taken = int(self._call("recorded", gaps.tolist(), observations))
+        taken = int(self._call("record", gaps.tolist(), observations))
         data = self._replies.read(out.nbytes)
         if len(data) < out.nbytes:
             raise self._lost()

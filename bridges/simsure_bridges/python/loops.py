@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import lru_cache
 from itertools import repeat
 from math import inf, ldexp, nan
 from operator import length_hint
@@ -18,6 +18,22 @@ from simsure_bridges.simulator import Simulator
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+_ROW_LOOP = """
+def loop(step, finished, advance, observe, gaps, keys, columns):
+    [{keys}] = keys
+    [{columns}] = columns
+    column, value = None, 0.0
+    try:
+        for row, gap in enumerate(gaps):
+            if gap == 1 and (finished is None or not finished()):
+                step()
+            else:
+                advance(gap)
+            {observe}column = None
+    except (Exception, SystemExit) as error:
+        return error, row, column, value
+"""
 
 
 def number(value: Any) -> float:
@@ -71,45 +87,38 @@ class PythonSimulator(Simulator):
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
     ) -> int:
-        values, taken = self.recorded(gaps.tolist(), observations)
-        out.reshape(-1)[:] = values
-        return taken
+        return self.fill(gaps.tolist(), observations, out.reshape(-1).data)
 
-    def recorded(self, gaps: list[int], observations: Sequence[str]) -> tuple[array[float], int]:
-        """`record` without NumPy: the values row by row, and the steps taken."""
-        step, observe, finished = self.step, self.observe, self.finished
-        keys = [self.key(observation) for observation in observations]
-        values = array("d")
-        keep, can_finish = values.append, self.can_finish
-        rows = iter(gaps)
-        left: Iterator[None] = repeat(None, 0)
-        skipped, value = 0, 0.0
-        # Nothing is counted per step: the iterators tell how far a failing call came.
-        try:
-            for gap in rows:
-                if can_finish:
-                    for _ in (left := repeat(None, gap)):
-                        if finished():
-                            skipped += length_hint(left) + 1
-                            left = repeat(None, 0)
-                            break
+    def fill(self, gaps: list[int], observations: Sequence[str], out: memoryview) -> int:
+        """`record` without NumPy, into flat doubles."""
+        step, finished = self.step, self.finished if self.can_finish else None
+        missed = 0  # nothing is counted per step: a loop that ends early tells what it left
+
+        def advance(gap: int) -> None:
+            nonlocal missed
+            left = repeat(None, gap)
+            try:
+                if finished is None:
+                    for _ in left:
                         step()
-                elif gap == 1:
+                    return
+                for _ in left:
+                    if finished():
+                        missed += 1
+                        return
                     step()
-                else:
-                    for _ in (left := repeat(None, gap)):
-                        step()
-                try:
-                    for key in keys:
-                        keep(value := observe(key))
-                except (Exception, SystemExit) as error:
-                    asked = observations[len(values) % len(keys)]
-                    raise _Observing(_refusal(value) or error, asked) from None
-        except (Exception, SystemExit) as error:
-            taken = sum(gaps[: len(gaps) - length_hint(rows)]) - length_hint(left) - skipped
-            cause, name = error.args if isinstance(error, _Observing) else (error, None)
-            raise self.failure(cause, taken, name) from None
-        return values, sum(gaps) - skipped
+            finally:
+                missed += length_hint(left)
+
+        count = len(observations)
+        keys, columns = map(self.key, observations), (out[n::count] for n in range(count))
+        failed = _row_loop(count)(step, finished, advance, self.observe, gaps, keys, columns)
+        if failed is None:
+            return sum(gaps) - missed
+        error, row, column, value = failed
+        taken = sum(gaps[: row + 1]) - missed
+        asked = None if column is None else observations[column]
+        raise self.failure(_refusal(value) or error, taken, asked)
 
     def advance_until(
         self, observation: str, low: float, high: float, limit: int
@@ -135,8 +144,21 @@ class PythonSimulator(Simulator):
         return limit - length_hint(left), value
 
 
-class _Observing(Exception):
-    """Carries an error out of `observe` with the observation's name."""
+@lru_cache(maxsize=None)  # noqa: UP033 (functools.cache needs Python 3.9)
+def _row_loop(count: int) -> Callable[..., tuple[BaseException, int, int | None, Any] | None]:
+    """The loop over rows, written out for so many observations. Only numbers enter its text.
+
+    On a small model, an inner loop over the observations would cost as much as they do.
+    """
+    each = range(count)
+    source = _ROW_LOOP.format(
+        keys=", ".join(f"key{n}" for n in each),
+        columns=", ".join(f"out{n}" for n in each),
+        observe="".join(f"column = {n}; value = out{n}[row] = observe(key{n}); " for n in each),
+    )
+    space: dict[str, Any] = {}
+    exec(compile(source, "<simsure loop>", "exec"), space)
+    return space["loop"]  # type: ignore[no-any-return]
 
 
 def _refusal(value: object) -> NotANumber | None:

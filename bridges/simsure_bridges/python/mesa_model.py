@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copyreg
 import numbers
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -21,6 +22,7 @@ from simsure_bridges.python.reach import attributes
 from simsure_bridges.python.unknown import answered
 
 _SEEDS = ("seed", "rng")
+_CELL_SPACES = ("mesa.discrete_space", "mesa.experimental.cell_space")
 # Mesa seeds `model.random` with the run's seed, and the global one must not repeat its numbers.
 _GLOBAL_OFFSET = 2**31
 
@@ -48,6 +50,7 @@ class MesaSimulator(PythonSimulator):
         self.kind, self.parameters, self.seed_globals = model, parameters, seed_globals
         self.wants_events = wants_events
         self.model: Any = None
+        self._picklers = set(copyreg.dispatch_table)
         self.collect: Callable[[Any], None] | None = None
         self._seed_by_default(mesa.Model, cleanup)
         cleanup.callback(self._forget)
@@ -127,5 +130,13 @@ class MesaSimulator(PythonSimulator):
         cleanup.callback(setattr, base, "__init__", original)
 
     def _forget(self) -> None:
-        # Mesa counts agents in a table keyed by their model, which keeps every model alive.
+        """Mesa's global tables would keep the model of every run alive."""
         getattr(sys.modules["mesa"].Agent, "_ids", {}).pop(self.model, None)
+        for space in _CELL_SPACES:
+            cell = getattr(sys.modules.get(space), "Cell", object)
+            for method in vars(cell).values():
+                if hasattr(method, "cache_clear"):
+                    method.cache_clear()
+        for kind in copyreg.dispatch_table.keys() - self._picklers:
+            if kind.__name__ == "GridCell":
+                del copyreg.dispatch_table[kind]

@@ -45,7 +45,7 @@ def multivesta(arguments: list[str]) -> int:
     if not arguments or not {"-h", "-help", "--help"}.isdisjoint(arguments):
         print(HELP)
         return 0 if arguments else InputError.exit_code
-    flags, jvm_flags = read_flags(arguments)
+    flags, jvm_flags = read_flags(arguments, _warn)
     spec, query = _model(flags, jvm_flags), as_path(flags["-f"])
     folder = as_path(flags.get("-op", "MultiVeStA_OUTPUT"))
     if folder.exists() and not folder.is_dir():

@@ -46,7 +46,7 @@ _REFUSED = {
 _REFUSED["server"] = _REFUSED["-s"]
 
 
-def read_flags(arguments: list[str]) -> tuple[Flags, list[str]]:
+def read_flags(arguments: list[str], warn: Callable[[str], None]) -> tuple[Flags, list[str]]:
     """Each flag's value, and the flags that were meant for the JVM."""
     flags: Flags = {}
     jvm_flags = []
@@ -68,8 +68,9 @@ def read_flags(arguments: list[str]) -> tuple[Flags, list[str]]:
         else:
             while flag == "-ds" and "[" in value and "]" not in value and (more := next(words, "")):
                 value += more  # a list with spaces, split by the shell
-            if flags.setdefault(flag, value) != value:
-                raise InputError(f"{word} is given twice, as {flags[flag]} and {value}. Keep one.")
+            if flags.get(flag, value) != value:  # launchers append the user's flags to their own
+                warn(f"{word} {flags[flag]} is not honoured: the later {value} replaces it.")
+            flags[flag] = value
     for flag, what in (("-m", "the model"), ("-f", "the query file")):
         if flag not in flags:
             raise InputError(f"{flag} is missing. It names {what}.")

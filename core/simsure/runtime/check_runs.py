@@ -25,8 +25,12 @@ _TOO_SHORT_TO_TIME = 3e-4
 
 def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
     """All the runs that are made in one process."""
-    with _opened(spec, order) as model:
+    with contextlib.ExitStack() as stack:
+        model = stack.enter_context(_opened(spec, order))
         offered = model.offered()
+        if offered and model.driver.simulator.observations is None:
+            stack.close()  # finding the names took a run, and the first must be the first
+            model = stack.enter_context(_opened(spec, order))
         model.watch(order["observations"] or offered[:MOST_OBSERVATIONS])
         first = model.trace(SEED, model.steps if order["exact"] else None)
         model.steps = len(first)

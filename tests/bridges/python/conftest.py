@@ -1,0 +1,42 @@
+import contextlib
+from dataclasses import replace
+from textwrap import dedent
+
+import pytest
+
+from simsure_bridges import registry
+from simsure_bridges.driver import Driver
+from simsure_bridges.resolve import resolve
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file into the test's folder, which becomes the current one."""
+    folder = tmp_path / "my modèles"
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+
+    def write(text, name="model.py"):
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else dedent(text).encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def drive():
+    """Opens a model in this process, after closing the one before."""
+    with contextlib.ExitStack() as stack:
+
+        def drive(model, parameters=None, **fields):
+            stack.close()
+            spec = replace(resolve(model, parameters=parameters), **fields)
+            registry.prepare(spec)
+            driver = Driver(registry.open_simulator(spec), spec)
+            stack.callback(driver.simulator.close)
+            return driver
+
+        drive.close = stack.close
+        yield drive
