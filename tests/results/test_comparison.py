@@ -39,6 +39,15 @@ def test_the_test_fits_the_seeds_and_agrees_with_scipy(test, seed, used, theirs)
     assert ("paired" in str(comparison)) == (seed == 1)
 
 
+def test_a_change_that_the_model_ignores_is_called_that():
+    assert "price: exactly the same in every run" in str(compare(sampled([X]), sampled([X])))
+
+
+def test_runs_repeated_on_new_seeds_are_independent():
+    repeated = replace(sampled([Y], seed=2), settings={"seed": 1})
+    assert compare(sampled([X]), repeated).comparisons[0].test == "welch"
+
+
 def test_many_surplus_runs_are_not_thrown_away():
     (row,) = compare(sampled([X[:20]]), sampled([Y])).comparisons
     assert (row.test, row.baseline_n, row.other_n) == ("partly-paired-t", 20, 100)
@@ -87,6 +96,12 @@ def test_batch_means_use_their_standard_error_and_warn_of_a_shared_seed():
     assert "one seed" in compare(steady(0, 1), steady(1, 1)).comparisons[0].notes[0]
     with pytest.raises(InputError, match="--method rd"):
         compare(steady(0, 1), steady(1, 2), test="u")
+
+
+def test_a_run_that_never_settled_is_not_tested():
+    trend = result([estimate("a"), estimate("b", method="warmup", converged=False)], "steady")
+    settled = result([estimate("a"), estimate("b", mean=9)], "steady", {"seed": 2})
+    assert [row.p for row in compare(trend, settled).comparisons] == [1, None]
 
 
 def test_shared_seeds_without_a_journal_are_flagged():

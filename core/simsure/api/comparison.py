@@ -71,8 +71,8 @@ def compare(
     rows = [row for side, pairs, _ in matches for row in contrasts(base, side, pairs, criteria)]
     if all(row.p is None for row in rows):
         raise InputError(
-            "Nothing can be compared: no property has an estimate from two or more runs in both "
-            "results. Finish the analyses first, with `simsure resume`."
+            "Nothing can be compared: no property has an interval in both results. "
+            "Finish the analyses first, with `simsure resume`."
         )
     comparison = Comparison(
         baseline=_record(base),

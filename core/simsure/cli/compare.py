@@ -16,7 +16,7 @@ def compare(
     baseline_dir: Annotated[Path, Argument(metavar="BASELINE_DIR", help="A result folder.")],
     other_dirs: Annotated[
         list[Path] | None,
-        Argument(metavar="OTHER_DIR...", help="The results to set against it.", show_default=False),
+        Argument(metavar="OTHER_DIR", help="The results to set against it.", show_default=False),
     ] = None,
     test: Annotated[
         str,
@@ -26,15 +26,15 @@ def compare(
         str | None,
         Option(
             metavar="E",
-            help="The difference worth finding, such as 0.5 or 5%, for which power is given.",
-            show_default="the baseline's delta",
+            help="The difference worth finding, such as 0.5 or 5%, for which power is given. "
+            "[default: the baseline's delta]",
         ),
     ] = None,
     correction: Annotated[
         str, Option(metavar="holm|bh|none", help="The correction for making many tests.")
     ] = "holm",
     alpha: Annotated[
-        float | None, Option(help="The level of the tests.", show_default="the baseline's")
+        float | None, Option(metavar="A", help="The level of the tests. [default: the baseline's]")
     ] = None,
     baseline: Annotated[
         list[str] | None,

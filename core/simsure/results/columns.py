@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from simsure.results.comparison import Comparison
@@ -22,6 +23,7 @@ _DIFFERENCE = (
     "baseline_mean other_mean baseline_n other_n"
 )
 _TEXT_OR_FLAG = ("property", "converged", "method", "verdict", "regimes", "reject", "other", "test")
+_TEXTS = (str, list, dict)
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -80,9 +82,14 @@ def _cell(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    if not isinstance(value, str | bool | list | dict):
-        return value
-    text = printable(plain_text(value))
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return _text(plain_text(value)) if isinstance(value, _TEXTS) else value
+
+
+@lru_cache(maxsize=1024)
+def _text(text: str) -> str:
+    text = printable(text)
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 

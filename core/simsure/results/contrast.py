@@ -11,7 +11,7 @@ from simsure.results.estimate import Estimate
 from simsure.results.matching import Side
 from simsure.results.result import Sample
 from simsure.stats import two_samples
-from simsure.stats.two_samples import Contrast, Floats, Mean
+from simsure.stats.two_samples import Contrast, Mean
 from simsure_bridges.errors import InputError
 
 _AT_ONCE = 400  # estimates whose samples are in memory together
@@ -25,9 +25,9 @@ _NO_VALUES = (
     "The runs share their seeds, but a journal is missing, so they could not be paired and were "
     "tested as independent. That is cautious if shared random numbers move both the same way."
 )
-_UNSETTLED = "A steady state did not converge, so the difference may be biased."
+_UNSETTLED = "An estimate did not converge. Its own notes say whether it may also be biased."
 _NON_ERGODIC = "The property is non-ergodic: this compares averages over runs that end far apart."
-_TOO_FEW = "Not tested: one of the two has no estimate from two or more runs."
+_TOO_FEW = "Not tested: one of the two has no interval, for want of runs or of a steady state."
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def contrasts(
                 baseline_parameters=first.parameters,
                 notes=_doubts(first, second, one_seed, x is None or y is None),
             )
-            yield _tested(row, first, second, x, y, criteria, one_seed)
+            yield _tested(row, first, second, x, y, criteria)
 
 
 def _read(
@@ -94,7 +94,7 @@ def _doubts(first: Estimate, second: Estimate, one_seed: bool, unread: bool) -> 
     doubts = {
         _ONE_SEED: one_seed and methods == {"bm"},
         _NO_VALUES: one_seed and unread and "bm" not in methods,
-        _UNSETTLED: "ir" not in methods and not (first.converged and second.converged),
+        _UNSETTLED: not (first.converged and second.converged),
         _NON_ERGODIC: "non-ergodic" in (first.verdict, second.verdict),
     }
     return tuple(note for note, holds in doubts.items() if holds)
@@ -104,7 +104,8 @@ def _mean(estimate: Estimate) -> Mean | None:
     if estimate.mean is None or estimate.n < 2:
         return None
     error = estimate.standard_error
-    if error is None and estimate.variance is not None:
+    # The variance of correlated batches says too little of their mean's.
+    if error is None and estimate.variance is not None and estimate.method in ("ir", "rd"):
         error = math.sqrt(estimate.variance / estimate.n)
     return None if error is None else Mean(estimate.mean, error, estimate.n)
 
@@ -116,19 +117,18 @@ def _tested(
     x: Sample | None,
     y: Sample | None,
     criteria: Criteria,
-    one_seed: bool,
 ) -> Difference:
     one, two, ranks = _mean(first), _mean(second), criteria.test == "u"
     if one is None or two is None or (ranks and (x is None or y is None)):
         return replace(row, notes=(_TOO_FEW,))
-    if x is None or y is None or not one_seed or (lined_up := _line_up(x, y)) is None:
+    if x is None or y is None or not (shared := _shared_runs(x, y)):
         row = replace(row, test=criteria.test, baseline_n=one.n, other_n=two.n)
         contrast = two_samples.welch(one, two)
         p = two_samples.u_test(x.values, y.values) if ranks and x and y else None
     else:
-        a, b, shared = lined_up
+        a, b = x.values, y.values
         # Dropping the surplus runs of one side costs little, unless they are most of its runs.
-        if not ranks and shared == min(len(a), len(b)) >= 3 and max(len(a), len(b)) > 2 * shared:
+        if not ranks and shared >= 3 and max(len(a), len(b)) > 2 * shared:
             row, contrast = replace(row, test="partly-paired-t"), two_samples.partly_paired(a, b)
         else:
             a, b = a[:shared], b[:shared]
@@ -149,16 +149,10 @@ def _tested(
     return row if ranks else _with_power(row, contrast, first, criteria)
 
 
-def _line_up(x: Sample, y: Sample) -> tuple[Floats, Floats, int] | None:
-    """Both samples with the runs of shared seeds first, and how many those are.
-
-    None if they share no more than half of the smaller, as runs of unlike warm-ups may.
-    """
-    _, i, j = np.intersect1d(x.seeds, y.seeds, assume_unique=True, return_indices=True)
-    if 2 * len(i) <= min(len(x.seeds), len(y.seeds)):
-        return None
-    a, b = (np.append(s.values[k], np.delete(s.values, k)) for s, k in ((x, i), (y, j)))
-    return a, b, len(i)
+def _shared_runs(x: Sample, y: Sample) -> int:
+    """All runs of the shorter sample, or none: a guard that repeats runs gives them new seeds."""
+    fewer = min(len(x.seeds), len(y.seeds))
+    return fewer if np.array_equal(x.seeds[:fewer], y.seeds[:fewer]) else 0
 
 
 def _with_power(

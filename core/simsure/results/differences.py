@@ -108,6 +108,8 @@ def _finding(line: list[Difference], comparison: Comparison) -> str:
     axis, level = axis_name(comparison.baseline["settings"]), confidence(comparison.settings)
     found = [row for row in line if row.reject]
     rest = [row for row in line if not row.reject and row.p is not None]
+    if not found and rest and all(row.low == row.high == 0 for row in rest):
+        return ": exactly the same in every run compared"
     if not found:
         return f": no difference found{_power(rest, '; ')}" if rest else ": could not be tested"
     largest = max(found, key=lambda row: abs(row.difference or 0))

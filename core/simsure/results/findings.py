@@ -65,7 +65,8 @@ def _value(estimate: Estimate, result: Result) -> str:
 def _known(estimates: Sequence[Estimate], result: Result) -> dict[int, float]:
     """The figure that the analysis is about, by position, where there is one."""
     warmups = result.analysis == "warmup"
-    figures = [(e.warmup if e.converged else None) if warmups else e.mean for e in estimates]
+    # Where no warm-up was found, the pilot's mean is no steady state's.
+    figures = [e.warmup if warmups or e.method == "warmup" else e.mean for e in estimates]
     return {place: figure for place, figure in enumerate(figures) if figure is not None}
 
 
@@ -76,9 +77,7 @@ def _at(estimate: Estimate, result: Result) -> str:
 def _along(line: list[Estimate], result: Result) -> str:
     known, label = _known(line, result), name(line[0])
     if not known:
-        return (
-            f"{label}: {'no warm-up was found' if result.analysis == 'warmup' else 'no estimate'}."
-        )
+        return f"{label}: {'no steady state was found' if line[0].batches else 'no estimate'}."
     first, last = line[min(known)], line[max(known)]
     end = _value(last, result) + _at(last, result)
     if result.analysis == "warmup":

@@ -36,11 +36,11 @@ class Overview:
 
 def overview(result: Result | Comparison, *, full: bool = False) -> Overview:
     """For one screen, or in full for the report."""
-    rows, sentences = (2500, 20) if full else (30, 8)
+    rows, sentences = (2500, 12) if full else (30, 8)
     if isinstance(result, Comparison):
         title, effort = heading(result)
         status, found = outcome(result), differences(result)
-        rows = rows if full else 15
+        rows = rows if full else 20
     else:
         model = result.model.get("label") or "the model"
         title = f"{_TITLES[result.analysis]} of {model}"

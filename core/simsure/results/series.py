@@ -24,18 +24,19 @@ def series(rows: Sequence[Row]) -> list[list[Row]]:
     """One list, along `at`, for each property at each point of a sweep."""
     lines: list[list[Row]] = []
     for row in rows:
-        if lines and _continues(lines[-1][-1], row):
+        if lines and _continues(lines[-1][0], row):
             lines[-1].append(row)
         else:
             lines.append([row])
     return lines
 
 
-def _continues(last: Row, row: Row) -> bool:
+def _continues(first: Row, row: Row) -> bool:
     return (
-        (last.property, last.parameters) == (row.property, row.parameters)
-        and getattr(last, "other", None) == getattr(row, "other", None)
-        and None not in (last.at, row.at)
+        (first.property, first.parameters) == (row.property, row.parameters)
+        and getattr(first, "other", None) == getattr(row, "other", None)
+        and None not in (first.at, row.at)
+        and first.at != row.at  # a query may ask for the same thing twice
     )
 
 

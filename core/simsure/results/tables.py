@@ -133,7 +133,7 @@ def _estimate(estimate: Estimate, result: Result) -> list[_Cell]:
 
 
 def _mean(estimate: Estimate | None) -> str:
-    if estimate is None:
+    if estimate is None or estimate.method == "warmup":
         return UNKNOWN
     mean, interval = rounded(estimate.mean, estimate.low, estimate.high)
     return mean if estimate.low is None else f"{mean} ({interval})"
@@ -147,6 +147,6 @@ def _difference(row: Difference, comparison: Comparison) -> list[_Cell]:
         (f"{confidence(comparison.settings)} interval", interval),
         ("p", p_value(row.p)),
         ("adjusted p", p_value(row.p_adjusted) if corrected else ""),
-        ("power", at_least(row.power)),
+        ("power", at_least(row.power) if comparison.settings["test"] != "u" else ""),
         ("", "differs" if row.reject else "untested" if row.p is None else ""),
     ]

@@ -30,6 +30,7 @@ PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 BLUE, RED, GREEN = PALETTE[:3]
 GREY = "#5b6672"
 MOST_PANELS = 9
+MOST_IN_KEY = 12
 WIDTH = 9.0  # inches
 
 _STYLE = {
@@ -44,6 +45,7 @@ _STYLE = {
     "axes.formatter.offset_threshold": 5,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
+    "agg.path.chunksize": 1000,  # one long jagged line takes seconds to draw in one piece
     "legend.frameon": False,
     "pdf.fonttype": 42,  # journals refuse Type 3
 }
@@ -131,7 +133,7 @@ def panels(
     columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = math.ceil(count / columns)
     height = height or (2.9 if count == 1 else 2.3 if rows == 1 else 1.8)
-    shown = spread(key, 12) if len(key) > 1 else []
+    shown = spread(key, MOST_IN_KEY) if len(key) > 1 else []
     across = max(
         1, min(6, 118 // (8 + max((len(label(name, 50)) for name, _ in shown), default=0)))
     )
@@ -158,7 +160,7 @@ def panels(
 
 def entitle(axes: Axes, title: str, below: str = "") -> None:
     """Name the panel and its x axis, in as many letters as fit."""
-    letters = int(13 * WIDTH * axes.get_position().width) + 4
+    letters = int(12 * WIDTH * axes.get_position().width) + 2
     axes.set_title(label(title, letters), pad=14)  # above the axis's "1e-6"
     axes.set_xlabel(label(below, letters))
 
@@ -168,10 +170,18 @@ def band(axes: Axes, x: Floats, middle: Floats, low: Floats, high: Floats, colou
     known = np.pad(np.isfinite(middle), 1)
     dots = known[1:-1] if len(x) <= 15 else known[1:-1] & ~known[:-2] & ~known[2:]
     axes.plot(x, middle, color=colour)
-    axes.fill_between(x, low, high, color=colour, alpha=0.22 if len(x) > 15 else 0.1, linewidth=0)
+    # Past the figure's resolution, the outline of each group of points looks the same.
+    starts = np.arange(0, len(x), math.ceil(len(x) / 2000))
+    outline = x[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
+    axes.fill_between(*outline, color=colour, alpha=0.22 if len(x) > 15 else 0.1, linewidth=0)
     if dots.any():
         axes.plot(x[dots], middle[dots], "o", color=colour)
         axes.vlines(x[dots], low[dots], high[dots], color=colour)
+    whole_ticks(axes, x)
+
+
+def whole_ticks(axes: Axes, x: Floats) -> None:
+    """There is no step 2.5."""
     if np.all(x == np.round(x)):
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
@@ -192,4 +202,4 @@ def say(axes: Axes, words: str) -> None:
 
 def first_of(shown: int, total: int) -> str:
     """A caption's last sentence, where panels are left out."""
-    return f" Shown are {shown:,} of {total:,}; the table has the rest." if shown < total else ""
+    return f" Shown are {shown:,} of {total:,}; the CSV file has them all." if shown < total else ""

@@ -72,6 +72,8 @@ def _line(row: list[Axes], line: Sequence[Difference], colour: Any) -> None:
     row[0].plot(x, figures(line, "other_mean"), color=colour)
     middle, low, high = (figures(line, field) for field in ("difference", "low", "high"))
     canvas.band(row[1], x, middle, low, high, colour)
+    for axes in row:
+        canvas.whole_ticks(axes, x)
     for axes in row[2:]:
         axes.plot(x, figures(line, "power"), color=colour, linewidth=1)
         axes.plot(x, figures(line, "power_adjusted"), ":", color=colour, linewidth=1)

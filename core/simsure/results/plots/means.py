@@ -9,7 +9,7 @@ from simsure.results.estimate import Estimate
 from simsure.results.plots import canvas, dots
 from simsure.results.plots.canvas import BLUE, RED, Floats, Plot, figures
 from simsure.results.result import Result
-from simsure.results.series import grouped, name
+from simsure.results.series import grouped, name, spread
 from simsure.results.wording import axis_name, confidence, point, rounded, where
 
 Lines = Sequence[Sequence[Estimate]]
@@ -69,14 +69,15 @@ def effort(result: Result, lines: Lines) -> Plot:
     titles = ("runs needed", "width reached, as a share of δ")
 
     def along() -> Figure:
-        colours = canvas.colours(len(lines))
-        key = [(name(line[0]), c) for line, c in zip(lines, colours, strict=True) if line[0].n]
+        shown = spread([line for line in lines if line[0].n], canvas.MOST_IN_KEY)
+        colours = canvas.colours(len(shown))
+        key = [(name(line[0]), colour) for line, colour in zip(shown, colours, strict=True)]
         figure, every = canvas.panels(2, height=1.9, key=key)
-        for line, colour in zip(lines, colours, strict=True):
+        for line, colour in zip(shown, colours, strict=True):
+            marks = "o-" if len(line) <= 15 else "-"
             for axes, y in zip(every, (figures(line, "n"), _widths(line)), strict=True):
-                axes.plot(
-                    figures(line, "at"), y, "o-" if len(line) <= 15 else "-", color=colour, lw=1
-                )
+                axes.plot(figures(line, "at"), y, marks, color=colour, linewidth=1)
+                canvas.whole_ticks(axes, figures(line, "at"))
         every[1].axhline(1, color="black", linewidth=0.8, linestyle="--")
         for axes, title in zip(every, titles, strict=True):
             canvas.entitle(axes, title, axis_name(result.settings))
@@ -97,6 +98,8 @@ def effort(result: Result, lines: Lines) -> Plot:
     caption = "Each estimate takes runs until its interval is at most δ wide (the dashed line)."
     if result.settings.get("runs"):
         caption = "The number of runs was fixed. The dashed line marks the width δ."
+    if ranged:
+        caption += canvas.first_of(canvas.MOST_IN_KEY, len(lines))
     return Plot("effort", "Runs and precision", caption, along if ranged else by_property)
 
 
