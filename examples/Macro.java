@@ -9,9 +9,9 @@ import java.util.SplittableRandom;
  * quarter, and the unit of money is a quarter's wage.
  *
  * <p>Every payment goes through {@link #pay}, from one account to another. The government and
- * firms may overdraw theirs, so that the private sector's net money is the public debt, and "money",
- * the sum of all accounts, is always zero. A firm that passes its credit limit fails, and the bank
- * bears the loss.
+ * firms may overdraw theirs, so that the private sector's net money is the public debt, and
+ * "money", the sum of all accounts, is always zero. A firm that passes its credit limit fails, and
+ * the bank bears the loss.
  */
 public class Macro {
     private static final int HOUSEHOLDS = 400, FIRMS = 40, SHOPS_VISITED = 3;
@@ -87,10 +87,12 @@ public class Macro {
             case "price": return goodsSold > 0 ? sales / goodsSold : 1;
             case "savings": return total(households);
             case "firmDeposits": return total(firms) + eval("loans");
-            case "loans": return Arrays.stream(firms).mapToDouble(f -> Math.max(0, -f.balance)).sum();
+            case "loans":
+                return Arrays.stream(firms).mapToDouble(f -> Math.max(0, -f.balance)).sum();
             case "bankEquity": return bank.balance;
             case "publicDebt": return -government.balance;
-            case "money": return total(households) + total(firms) + bank.balance + government.balance;
+            case "money":
+                return total(households) + total(firms) + bank.balance + government.balance;
             default: throw new IllegalArgumentException("unknown observation");
         }
     }
@@ -100,7 +102,8 @@ public class Macro {
         firm.productivity += 0.1 * (1.2 - firm.productivity) + 0.1 * (random.nextDouble() - 0.5);
         boolean overstocked = firm.stock > 0.3 * firm.expectedDemand;
         firm.price *= 1 + (overstocked ? -0.04 : 0.04) * random.nextDouble();
-        firm.price = Math.min(Math.max(firm.price, 1.1 / firm.productivity), 1.3 / firm.productivity);
+        double cost = 1 / firm.productivity;
+        firm.price = Math.min(Math.max(firm.price, 1.1 * cost), 1.3 * cost);
         double wanted = (1.3 * firm.expectedDemand - firm.stock) / firm.productivity;
         if (wanted < firm.workers.size() - 0.5 && firm.workers.size() > 1) {
             firm.workers.remove(random.nextInt(firm.workers.size())).employer = null;
@@ -150,7 +153,7 @@ public class Macro {
         }
     }
 
-    /** A firm pays rent and interest, then a dividend if it can; a new firm replaces one that fails. */
+    /** A firm pays rent, interest and, if it can, a dividend. A new firm replaces a failed one. */
     private void settle(int i) {
         Firm firm = firms[i];
         firm.expectedDemand += 0.25 * (firm.demand - firm.expectedDemand);

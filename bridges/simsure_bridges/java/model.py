@@ -3,7 +3,6 @@
 from typing import Any
 
 import jpype
-import jpype.nio
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,9 +23,10 @@ def open_model(spec: ModelSpec, program: Program) -> Simulator:
         if found is None:
             names = list(classpath.class_names(program.classpath))
             moved = [name for name in names if name.endswith(f".{program.name.split('.')[-1]}")]
+            hint = f"Did you mean {moved[0]}?" if moved else suggest(program.name, names)
             raise InputError(
-                f"The class {program.name} is not on the class path. "
-                f"{suggest(program.name, moved or names)} Other jars go in --classpath."
+                f"The class {program.name} is not on the class path. {hint} "
+                "Other jars go in --classpath."
             )
         return JavaSimulator(models.open(found, pairs(spec.parameters), pairs(state)))
     except jpype.JException as error:
@@ -44,8 +44,6 @@ class JavaSimulator(Simulator):
         self._record = loops.record
         self._asked: tuple[str, ...] | None = None
         self._texts: dict[str, Any] = {}
-        self._gaps: NDArray[np.int64] = np.empty(0, np.int64)
-        self._values: NDArray[np.float64] = np.empty(0)
         self._share(1024, 4096)
         self.can_finish = bool(loops.canFinish())
         names = loops.observations()
@@ -81,10 +79,10 @@ class JavaSimulator(Simulator):
             self._loops.ask(list(observations))
             self._asked = observations
         rows, size = len(gaps), out.size
-        if rows > len(self._gaps) or size > len(self._values):
-            self._share(max(rows, len(self._gaps)), max(size, len(self._values)))
-        self._gaps[:rows] = gaps
         try:
+            if rows > len(self._gaps) or size > len(self._values):
+                self._share(max(2 * rows, len(self._gaps)), max(2 * size, len(self._values)))
+            self._gaps[:rows] = gaps
             taken = int(self._record(rows))
         except jpype.JException as error:
             raise self._failure_in_loop(error) from None
@@ -102,8 +100,10 @@ class JavaSimulator(Simulator):
 
     def _share(self, rows: int, values: int) -> None:
         """Memory that both sides keep: copying into it is cheaper than wrapping each array."""
-        self._gaps, self._values = np.empty(rows, np.int64), np.empty(values)
-        self._loops.share(*map(jpype.nio.convertToDirectBuffer, (self._gaps, self._values)))
+        self._gaps: NDArray[np.int64] = np.frombuffer(self._loops.shareGaps(rows), np.int64)
+        self._values: NDArray[np.float64] = np.frombuffer(
+            self._loops.shareValues(values), np.float64
+        )
 
     def _text(self, observation: str) -> Any:
         if observation not in self._texts:

@@ -18,7 +18,8 @@ public final class Loops {
     private static final MethodHandle RESET_INT =
             Methods.handle(TYPE, void.class, "reset", int.class);
     private static final MethodHandle NEXT = Methods.handle(TYPE, void.class, "next");
-    private static final MethodHandle EVAL = Methods.handle(TYPE, double.class, "eval", String.class);
+    private static final MethodHandle EVAL =
+            Methods.handle(TYPE, double.class, "eval", String.class);
     private static final MethodHandle FINISHED = Methods.handle(TYPE, boolean.class, "finished");
 
     private final Object model;
@@ -35,9 +36,17 @@ public final class Loops {
         this.model = model;
     }
 
-    public void share(ByteBuffer gaps, ByteBuffer values) {
-        this.gaps = gaps.order(ByteOrder.nativeOrder()).asLongBuffer();
-        this.values = values.order(ByteOrder.nativeOrder()).asDoubleBuffer();
+    // Java owns the shared memory: a Java thread that frees Python's can abort an exiting process.
+    public ByteBuffer shareGaps(int count) {
+        ByteBuffer memory = allocate(count);
+        gaps = memory.asLongBuffer();
+        return memory;
+    }
+
+    public ByteBuffer shareValues(int count) {
+        ByteBuffer memory = allocate(count);
+        values = memory.asDoubleBuffer();
+        return memory;
     }
 
     /** Interned names are the model's own literals, which it then compares at no cost. */
@@ -114,6 +123,11 @@ public final class Loops {
         }
         values.put(0, value);
         return steps;
+    }
+
+    private static ByteBuffer allocate(int count) {
+        int bytes = Math.multiplyExact(count, Double.BYTES);
+        return ByteBuffer.allocateDirect(bytes).order(ByteOrder.nativeOrder());
     }
 
     private void advance(long gap) throws Throwable {

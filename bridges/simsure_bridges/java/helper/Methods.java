@@ -17,9 +17,9 @@ public final class Methods {
         try {
             found = owner.getMethod(name, arguments);
         } catch (NoSuchMethodException notPublic) {
-            for (Class<?> type = owner; type != null && found == null; type = type.getSuperclass()) {
+            for (Class<?> up = owner; up != null && found == null; up = up.getSuperclass()) {
                 try {
-                    found = type.getDeclaredMethod(name, arguments);
+                    found = up.getDeclaredMethod(name, arguments);
                 } catch (NoSuchMethodException notHere) {
                     // a superclass may declare it
                 }

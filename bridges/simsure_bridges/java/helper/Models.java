@@ -28,13 +28,13 @@ public final class Models {
         }
     }
 
-    public static Loops open(Class<?> type, String[] pairs, String[] stateOptions) throws Throwable {
+    public static Loops open(Class<?> type, String[] pairs, String[] options) throws Throwable {
         if (Modifier.isAbstract(type.getModifiers())) {
             throw new Refusal(type.getName() + " is abstract. Name a class that can be built.");
         }
         Parameters parameters = new Parameters(pairs);
         if (StateModel.isState(type)) {
-            Object state = new StateModel(type, parameters, new Parameters(stateOptions));
+            Object state = new StateModel(type, parameters, new Parameters(options));
             parameters.refuseUnread();
             return drive(state);
         }
@@ -56,8 +56,8 @@ public final class Models {
             lacking.append(", double eval(String observation)");
         }
         if (lacking.length() > 0) {
-            throw new Refusal(
-                    driven.getName() + " is not a model yet. Give it " + lacking.substring(2) + ".");
+            throw new Refusal(driven.getName() + " is not a model yet. Give it "
+                    + lacking.substring(2) + ".");
         }
         return new Loops(model);
     }
@@ -77,7 +77,8 @@ public final class Models {
         String fix = "Give it the constructor " + type.getSimpleName() + "(Map<String, String>)";
         throw new Refusal(plain == null
                 ? type.getName() + " cannot be built. " + fix + ", or one without arguments."
-                : type.getName() + " takes no parameters, but got " + parameters + ". " + fix + ".");
+                : type.getName() + " takes no parameters, but got " + parameters + ". "
+                        + fix + ".");
     }
 
     static Constructor<?> constructor(Class<?> type, Class<?>... arguments) {
@@ -103,7 +104,8 @@ public final class Models {
             boolean exiting = false;
             for (StackTraceElement frame : model.getStackTrace()) {
                 if (exiting) {
-                    System.err.println("System.exit was called at " + frame);
+                    System.err.println("System.exit was called at "
+                            + frame.toString().replaceFirst(".*/", ""));
                     return;
                 }
                 exiting = frame.getClassName().equals("java.lang.System")

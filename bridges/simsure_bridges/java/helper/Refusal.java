@@ -1,6 +1,7 @@
 package simsure;
 
 import java.util.Collection;
+import java.util.List;
 
 /** Bad input, as opposed to a failure of the model. */
 public final class Refusal extends RuntimeException {
@@ -10,7 +11,7 @@ public final class Refusal extends RuntimeException {
     public final String[] known;
 
     public Refusal(String message) {
-        this(message, null, java.util.List.of());
+        this(message, null, List.of());
     }
 
     public Refusal(String message, String name, Collection<String> known) {

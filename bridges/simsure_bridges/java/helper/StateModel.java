@@ -13,7 +13,8 @@ final class StateModel implements AutoCloseable {
     /** Constants for the JIT compiler, as in Loops. Null where a release has no such method. */
     private static final class Calls {
         static final MethodHandle
-                RESET = Methods.handle(driven, void.class, "setSimulatorForNewSimulation", int.class),
+                RESET = Methods.handle(
+                        driven, void.class, "setSimulatorForNewSimulation", int.class),
                 STEP = Methods.handle(driven, void.class, "performOneStepOfSimulation"),
                 WHOLE = Methods.handle(driven, void.class, "performWholeSimulation"),
                 TIME = Methods.handle(driven, double.class, "getTime"),
@@ -40,15 +41,14 @@ final class StateModel implements AutoCloseable {
     StateModel(Class<?> type, Parameters parameters, Parameters options) throws Throwable {
         driven = type;
         whole = Boolean.parseBoolean(options.get("whole_simulation"));
-        Class<?> argumentType = Class.forName("vesta.mc.ParametersForState", true, type.getClassLoader());
+        Class<?> argumentType = Class.forName("vesta.mc.ParametersForState");
         Object argument = argumentType.getConstructor(String.class, String.class).newInstance(
                 parameters.getOrDefault("model", options.getOrDefault("model", "")),
                 parameters.getOrDefault("other", options.getOrDefault("other", "")));
         String evaluator = options.getOrDefault("evaluator", "");
         if (!evaluator.isEmpty()) {
-            Class<?> role = Class.forName("vesta.mc.IStateEvaluator", true, type.getClassLoader());
-            Object built = Class.forName(evaluator, true, type.getClassLoader())
-                    .getConstructor().newInstance();
+            Class<?> role = Class.forName("vesta.mc.IStateEvaluator");
+            Object built = Class.forName(evaluator).getConstructor().newInstance();
             argumentType.getMethod("setStateEvaluator", role).invoke(argument, built);
         }
         Constructor<?> constructor = Models.constructor(type, argumentType);
@@ -57,7 +57,7 @@ final class StateModel implements AutoCloseable {
                     + type.getSimpleName() + "(ParametersForState).");
         }
         state = constructor.newInstance(argument);
-        currentSeed = seedField(Class.forName(BASE, true, type.getClassLoader()));
+        currentSeed = seedField(Class.forName(BASE));
     }
 
     public void reset(long seed) throws Throwable {
@@ -73,7 +73,9 @@ final class StateModel implements AutoCloseable {
             setLast(true);
         } else {
             Calls.STEP.invokeExact(state);
-            if (Calls.FINISHED != null && (boolean) Calls.FINISHED.invokeExact(state)) setLast(true);
+            if (Calls.FINISHED != null && (boolean) Calls.FINISHED.invokeExact(state)) {
+                setLast(true);
+            }
         }
         if (Calls.COUNT_STEP != null) Calls.COUNT_STEP.invokeExact(state);
     }
@@ -89,7 +91,7 @@ final class StateModel implements AutoCloseable {
         if (Calls.BY_NAME != null) return (double) Calls.BY_NAME.invokeExact(state, observation);
         if (observation.equals("time")) return (double) Calls.TIME.invokeExact(state);
         throw new Refusal("The model has no observation \"" + observation + "\": "
-                + driven.getName() + " has no rval(String). Ask for a number that its rval answers.");
+                + driven.getName() + " has no rval(String). Ask for a number that rval answers.");
     }
 
     @Override

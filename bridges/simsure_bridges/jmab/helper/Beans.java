@@ -30,8 +30,8 @@ final class Beans {
         BeanFactorySingleton.initialiseFactory(new FileSystemResource(xml));
         factory = (DefaultListableBeanFactory) BeanFactorySingleton.getBeanFactory();
         if (!factory.containsBeanDefinition(CONTROLLER)) {
-            throw new Refusal(xml + " defines no bean \"" + CONTROLLER + "\". Name the model's main "
-                    + "XML file, the one that its own program gets as jabm.config.");
+            throw new Refusal(xml + " defines no bean \"" + CONTROLLER + "\". Name the model's "
+                    + "main XML file, the one that its own program gets as jabm.config.");
         }
         // Reports write files and open windows.
         definition(CONTROLLER).getPropertyValues().add("reports", new ArrayList<>());

@@ -65,9 +65,9 @@ final class Bytecode {
             reader(file.readAllBytes()).accept(new ClassVisitor(SpringAsmInfo.ASM_VERSION) {
                 @Override
                 public MethodVisitor visitMethod(
-                        int access, String name, String descriptor, String generic, String[] thrown) {
+                        int access, String name, String type, String generic, String[] thrown) {
                     Collector collector = new Collector();
-                    methods.put(name + descriptor, collector.uses);
+                    methods.put(name + type, collector.uses);
                     return collector;
                 }
             }, ClassReader.SKIP_DEBUG | ClassReader.SKIP_FRAMES);
@@ -101,7 +101,7 @@ final class Bytecode {
         }
 
         @Override
-        public void visitInvokeDynamicInsn(String name, String type, Handle link, Object... constants) {
+        public void visitInvokeDynamicInsn(String name, String type, Handle link, Object... more) {
             uses.add(new Use(Opcodes.INVOKEDYNAMIC, "", name));
         }
 
@@ -110,7 +110,8 @@ final class Bytecode {
             uses.add(new Use(opcode, owner, name));
         }
 
-        public void visitMethodInsn(int opcode, String owner, String name, String type, boolean face) {
+        public void visitMethodInsn(
+                int opcode, String owner, String name, String type, boolean ofInterface) {
             uses.add(new Use(opcode, owner, name));
         }
     }

@@ -30,7 +30,7 @@ final class Computer implements InvocationHandler {
         compute = computeMethod(target.getClass());
     }
 
-    /** computeVariable gives a number, computeVariables one for each agent. Null for other beans. */
+    /** computeVariable gives a number, computeVariables one per agent. Null for other beans. */
     static Method computeMethod(Class<?> type) {
         for (Method method : type.getMethods()) {
             if (method.getName().matches("computeVariables?") && method.getParameterCount() == 1) {
@@ -64,8 +64,9 @@ final class Computer implements InvocationHandler {
             if (computing) {
                 failure = null;
                 keep(call(compute, arguments));
-            } else if (method.equals("initialise") && Methods.find(target.getClass(), method) != null) {
-                call(Methods.find(target.getClass(), method), null);
+            } else if (method.equals("initialise")) {
+                Method initialise = Methods.find(target.getClass(), method);
+                if (initialise != null) call(initialise, null);
             }
         } catch (Throwable thrown) {
             failure = thrown;

@@ -15,6 +15,8 @@ import simsure.Refusal;
  * in every agent, which is most of a reset.
  */
 final class Constants extends BeanDefinitionVisitor {
+    static final String USE_STOCK = "Put dispatch = \"stock\" under [options] in a model.toml.";
+
     private final Map<Field, Object> inlined = new HashMap<>();
 
     Constants() {
@@ -30,7 +32,7 @@ final class Constants extends BeanDefinitionVisitor {
         for (Field field : inlined.keySet()) {
             if (!field.get(null).equals(inlined.get(field))) {
                 throw new Refusal("The XML uses " + field + " as a constant, but the model changes "
-                        + "it. Put dispatch = \"stock\" under [options] in a model.toml.");
+                        + "it. " + USE_STOCK);
             }
         }
     }
@@ -44,7 +46,8 @@ final class Constants extends BeanDefinitionVisitor {
 
     private Object constant(BeanDefinition inner) {
         PropertyValue named = inner.getPropertyValues().getPropertyValue("staticField");
-        if (!FieldRetrievingFactoryBean.class.getName().equals(inner.getBeanClassName())) return null;
+        String type = inner.getBeanClassName();
+        if (!FieldRetrievingFactoryBean.class.getName().equals(type)) return null;
         try {
             String path = (String) named.getValue();
             int dot = path.lastIndexOf('.');

@@ -32,8 +32,8 @@ final class Effects {
     }
 
     private static boolean isOwn(Class<?> type, String owner) {
-        return type != null
-                && (Bytecode.internalName(type).equals(owner) || isOwn(type.getSuperclass(), owner));
+        if (type == null) return false;
+        return Bytecode.internalName(type).equals(owner) || isOwn(type.getSuperclass(), owner);
     }
 
     private static boolean any(Class<?> type, boolean ifUnread, Predicate<Bytecode.Use> test) {

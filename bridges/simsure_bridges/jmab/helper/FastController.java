@@ -108,10 +108,10 @@ public final class FastController extends SpringSimulationController {
     /** Whether any listener could see the events that announce the computers' values. */
     boolean hearsValues() {
         for (Audience audience : audiences) {
-            if (audience.event.getSimpleName().matches("Object|(Macro|Micro)?SimEvent")) return true;
+            String event = audience.event.getSimpleName();
+            if (event.matches("Object|(Macro|Micro)?SimEvent")) return true;
         }
-        for (EventListener listener : genericListeners) if (listener != getPopulation()) return true;
-        return false;
+        return genericListeners.stream().anyMatch(listener -> listener != getPopulation());
     }
 
     private void deliver(SimEvent event, EventListener listener) {

@@ -77,8 +77,8 @@ public final class JmabModel {
                     + "it has no value at step 0. Start at step 1, as in --steps 1:400.");
         }
         if (computer == null) {
-            throw new Refusal("No round of this model computes \"" + observation + "\". Add its tic "
-                    + "to the simulation's events in the XML.");
+            throw new Refusal("No round of this model computes \"" + observation + "\". Add its "
+                    + "tic to the simulation's events in the XML.");
         }
         String summary = observation.substring(observation.lastIndexOf('.') + 1);
         return computer.value(Computer.SUMMARIES.indexOf(summary));

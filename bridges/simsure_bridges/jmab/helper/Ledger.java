@@ -2,7 +2,6 @@ package simsure.jmab;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Field;
-import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -67,7 +66,7 @@ final class Ledger implements DoubleSupplier {
             return;
         }
         for (Ledger ledger : ledgers) {
-            for (List<List<Object>> side : ledger.sides) side.replaceAll(old -> ledger.new Stock(old));
+            for (var side : ledger.sides) side.replaceAll(old -> ledger.new Stock(old));
             HOOK.set(ledger.agent, ledger);
         }
     }
@@ -113,26 +112,19 @@ final class Ledger implements DoubleSupplier {
     }
 
     private double original() throws ReflectiveOperationException {
-        Method netWealth = agent.getClass().getMethod("getNetWealth");
-        if (netWealth.getDeclaringClass() != HOOK.getDeclaringClass()) {
-            throw new NoSuchMethodException("the agent has a getNetWealth of its own");
-        }
-        return (double) netWealth.invoke(agent);
+        return (double) HOOK.getDeclaringClass().getMethod(NetWealthHook.ORIGINAL).invoke(agent);
     }
 
     /** A model might change an agent's lists in a way that Stock does not see. */
     private void audit(double wealth) {
         untilAudit = AUDIT_EVERY;
         try {
-            HOOK.set(agent, null);
-            double original = original();
-            HOOK.set(agent, this);
-            if (Double.compare(wealth, original) == 0) return;
+            if (Double.compare(wealth, original()) == 0) return;
         } catch (ReflectiveOperationException failure) {
             throw new IllegalStateException(failure);
         }
-        throw new Refusal(agent.getClass().getName() + " keeps its balance sheet in a way that the "
-                + "fast dispatch cannot follow. Put dispatch = \"stock\" under [options] in a model.toml.");
+        throw new Refusal(agent.getClass().getName() + " keeps its balance sheet in a way that "
+                + "the fast dispatch cannot follow. " + Constants.USE_STOCK);
     }
 
     /** The items of one stock. Every change puts the flat array out of date. */
@@ -150,13 +142,17 @@ final class Ledger implements DoubleSupplier {
         @Override public boolean add(Object item) { return changed(super.add(item)); }
         @Override public void add(int i, Object item) { super.add(i, item); items = null; }
         @Override public boolean addAll(Collection<?> all) { return changed(super.addAll(all)); }
-        @Override public boolean addAll(int i, Collection<?> all) { return changed(super.addAll(i, all)); }
+        @Override public boolean addAll(int i, Collection<?> c) {
+            return changed(super.addAll(i, c));
+        }
         @Override public Object set(int i, Object item) { return changed(super.set(i, item)); }
         @Override public Object remove(int i) { return changed(super.remove(i)); }
         @Override public boolean remove(Object item) { return changed(super.remove(item)); }
-        @Override public boolean removeAll(Collection<?> all) { return changed(super.removeAll(all)); }
-        @Override public boolean retainAll(Collection<?> all) { return changed(super.retainAll(all)); }
-        @Override public boolean removeIf(Predicate<Object> test) { return changed(super.removeIf(test)); }
+        @Override public boolean removeAll(Collection<?> c) { return changed(super.removeAll(c)); }
+        @Override public boolean retainAll(Collection<?> c) { return changed(super.retainAll(c)); }
+        @Override public boolean removeIf(Predicate<Object> test) {
+            return changed(super.removeIf(test));
+        }
         @Override public void sort(Comparator<Object> order) { super.sort(order); items = null; }
         @Override public void clear() { super.clear(); items = null; }
     }

@@ -13,10 +13,12 @@ import org.springframework.asm.Opcodes;
 import org.springframework.asm.SpringAsmInfo;
 
 /**
- * Loads JMAB's base class of agents with one more field, and one more line at the top of
- * getNetWealth: {@code if (ledger != null) return ledger.getAsDouble();}. No file is changed.
+ * Loads JMAB's base class of agents with one more field, and with getNetWealth turned into
+ * {@code ledger != null ? ledger.getAsDouble() : original()}. No file is changed.
  */
 final class NetWealthHook extends ClassVisitor {
+    static final String ORIGINAL = "simsure$netWealth";
+
     private static final String AGENT = "jmab/agents/SimpleAbstractAgent", NAME = "simsure$ledger";
     private static final String SUPPLIER = "java/util/function/DoubleSupplier";
     private static final String TYPE = "L" + SUPPLIER + ";";
@@ -31,9 +33,11 @@ final class NetWealthHook extends ClassVisitor {
             Class<?> neighbour = Class.forName("jmab.agents.AgentIdGenerator");
             byte[] original = file.readAllBytes();
             byte version = original[7];
-            ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
+            ClassReader reader = Bytecode.reader(original);
+            // Given the reader, it copies methods byte for byte. An old one would spoil new code.
+            ClassWriter writer = new ClassWriter(reader, 0);
             writer.visitField(Opcodes.ACC_PUBLIC | Opcodes.ACC_TRANSIENT, NAME, TYPE, null, null);
-            Bytecode.reader(original).accept(new NetWealthHook(writer), 0);
+            reader.accept(new NetWealthHook(writer), 0);
             byte[] hooked = writer.toByteArray();
             hooked[7] = version;
             return MethodHandles.privateLookupIn(neighbour, MethodHandles.lookup())
@@ -46,25 +50,30 @@ final class NetWealthHook extends ClassVisitor {
     @Override
     public MethodVisitor visitMethod(
             int access, String name, String descriptor, String generic, String[] thrown) {
-        MethodVisitor method = super.visitMethod(access, name, descriptor, generic, thrown);
-        if (!(name + descriptor).equals("getNetWealth()D")) return method;
-        return new MethodVisitor(SpringAsmInfo.ASM_VERSION, method) {
-            @Override
-            @SuppressWarnings("deprecation")
-            public void visitCode() {
-                Label original = new Label();
-                method.visitCode();
-                method.visitVarInsn(Opcodes.ALOAD, 0);
-                method.visitFieldInsn(Opcodes.GETFIELD, AGENT, NAME, TYPE);
-                method.visitJumpInsn(Opcodes.IFNULL, original);
-                method.visitVarInsn(Opcodes.ALOAD, 0);
-                method.visitFieldInsn(Opcodes.GETFIELD, AGENT, NAME, TYPE);
-                method.visitMethodInsn(Opcodes.INVOKEINTERFACE, SUPPLIER, "getAsDouble", "()D");
-                method.visitInsn(Opcodes.DRETURN);
-                method.visitLabel(original);
-                method.visitFrame(Opcodes.F_SAME, 0, null, 0, null);
-                method.visitInsn(Opcodes.NOP); // the original may begin with a frame of its own
-            }
-        };
+        if (!(name + descriptor).equals("getNetWealth()D")) {
+            return super.visitMethod(access, name, descriptor, generic, thrown);
+        }
+        writeSwitch(super.visitMethod(access, name, descriptor, generic, thrown));
+        return super.visitMethod(access, ORIGINAL, descriptor, generic, thrown);
+    }
+
+    @SuppressWarnings("deprecation")
+    private static void writeSwitch(MethodVisitor method) {
+        Label original = new Label();
+        method.visitCode();
+        method.visitVarInsn(Opcodes.ALOAD, 0);
+        method.visitFieldInsn(Opcodes.GETFIELD, AGENT, NAME, TYPE);
+        method.visitJumpInsn(Opcodes.IFNULL, original);
+        method.visitVarInsn(Opcodes.ALOAD, 0);
+        method.visitFieldInsn(Opcodes.GETFIELD, AGENT, NAME, TYPE);
+        method.visitMethodInsn(Opcodes.INVOKEINTERFACE, SUPPLIER, "getAsDouble", "()D");
+        method.visitInsn(Opcodes.DRETURN);
+        method.visitLabel(original);
+        method.visitFrame(Opcodes.F_SAME, 0, null, 0, null);
+        method.visitVarInsn(Opcodes.ALOAD, 0);
+        method.visitMethodInsn(Opcodes.INVOKEVIRTUAL, AGENT, ORIGINAL, "()D");
+        method.visitInsn(Opcodes.DRETURN);
+        method.visitMaxs(2, 1);
+        method.visitEnd();
     }
 }

@@ -1,6 +1,7 @@
 package simsure.jmab;
 
 import java.beans.PropertyDescriptor;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -29,8 +30,8 @@ final class Overrides {
             if (reference && !beans.factory.containsBean(value.substring(1))) {
                 throw noBean(beans, value.substring(1));
             }
-            beans.definition(bean).getPropertyValues().add(
-                    property(key), reference ? new RuntimeBeanReference(value.substring(1)) : value);
+            Object given = reference ? new RuntimeBeanReference(value.substring(1)) : value;
+            beans.definition(bean).getPropertyValues().add(property(key), given);
         });
     }
 
@@ -44,8 +45,9 @@ final class Overrides {
                         property, properties.keySet());
             }
             Class<?> type = properties.get(property);
+            if (value.startsWith("&")) return;
             try {
-                if (!value.startsWith("&")) new SimpleTypeConverter().convertIfNecessary(value, type);
+                new SimpleTypeConverter().convertIfNecessary(value, type);
             } catch (BeansException unfit) {
                 throw new Refusal(key + " cannot be \"" + value + "\". Give a value of the type "
                         + type.getSimpleName() + (type.isPrimitive() ? "." : ", or &bean."));
@@ -58,11 +60,11 @@ final class Overrides {
         for (String key : values.keySet()) {
             String bean = bean(beans, key), property = property(key), why = null;
             if (!used.contains(bean)) {
-                why = "the simulation does not use the bean \"" + bean + "\". Set a bean that it uses";
+                why = "the simulation does not use the bean \"" + bean + "\". Set another";
             } else if (generators.contains(bean) && property.equals("seed")) {
                 why = "each run gets a seed of its own. Use --seed";
             } else if (List.of("maximumRounds", "numSimulations").contains(property)) {
-                why = "the analysis decides how many runs and rounds to make. Use --runs and --steps";
+                why = "the analysis decides the runs and rounds. Use --runs and --steps";
             }
             if (why != null) throw new Refusal(key + " would have no effect: " + why + ".");
         }
@@ -70,9 +72,10 @@ final class Overrides {
 
     private static String bean(Beans beans, String key) {
         if (key.indexOf('.') < 0) {
-            List<String> owners = new java.util.ArrayList<>();
+            List<String> owners = new ArrayList<>();
             for (String bean : beans.names()) {
-                if (beans.definition(bean).getPropertyValues().contains(key)) owners.add(bean + "." + key);
+                boolean owns = beans.definition(bean).getPropertyValues().contains(key);
+                if (owns) owners.add(bean + "." + key);
             }
             throw new Refusal("A parameter of a JMAB model is written bean.property, not \"" + key
                     + "\".", owners.isEmpty() ? null : key, owners);

@@ -27,7 +27,7 @@ final class Run {
     Run(Beans beans, Set<String> offered, Set<String> wanted, boolean lean) throws Throwable {
         restartAgentIds();
         Map<Object, String> names = recordNames(beans, offered);
-        SimulationController controller = (SimulationController) beans.factory.getBean(Beans.CONTROLLER);
+        var controller = (SimulationController) beans.factory.getBean(Beans.CONTROLLER);
         call(controller, "constructSimulation");
         simulation = controller.getSimulation();
         if (Methods.find(simulation.getClass(), "getEvents") == null) {
@@ -76,10 +76,11 @@ final class Run {
         last.followers.add(computer);
     }
 
-    private static Computer intercept(Object tic, Method getter) throws ReflectiveOperationException {
+    private static Computer intercept(Object tic, Method getter) throws Exception {
         Class<?> role = getter.getReturnType();
         Computer computer = new Computer(getter.invoke(tic));
-        Object proxy = Proxy.newProxyInstance(role.getClassLoader(), new Class<?>[] {role}, computer);
+        Class<?>[] roles = {role};
+        Object proxy = Proxy.newProxyInstance(role.getClassLoader(), roles, computer);
         Methods.find(tic.getClass(), "setComputer", role).invoke(tic, proxy);
         return computer;
     }

@@ -1,0 +1,6 @@
+package jmab.stockmatrix;
+
+/** A stand-in: one entry of a balance sheet. */
+public interface Item {
+    double getValue();
+}
