@@ -39,14 +39,14 @@ def sleepers(bench: Bench) -> Iterator[Row]:
     )
     # The observation is the time slept, so runs that went ahead in vain do not count as work.
     less, slept = (c.result["estimates"][0]["mean"] * c.result["runs"] for c in (short, long))
-    for span, work, seconds in (
-        ("the whole command", slept, long.seconds),
-        ("less a short job's start and end", slept - less, long.seconds - short.seconds),
-    ):
-        share = work / SLEEPERS / seconds
-        case = f"efficiency of {SLEEPERS} sleeping workers, {span}"
-        measured = f"{work:.0f} s slept in {seconds:.1f} s"
-        yield Row(case, measured, f"{share:.1%}", "≥ 90%", share >= 0.9)
+    case = f"efficiency of {SLEEPERS} sleeping workers"
+    share = slept / SLEEPERS / long.seconds
+    measured = f"{slept:.0f} s slept in {long.seconds:.1f} s"
+    yield Row(case, measured, f"{share:.1%}", "≥ 90%", share >= 0.9)
+    # A difference of two times is too noisy for a verdict.
+    further, seconds = slept - less, long.seconds - short.seconds
+    measured = f"{further:.0f} s more slept in {seconds:.1f} s more"
+    yield Row(f"{case}, after their start", measured, f"{further / SLEEPERS / seconds:.1%}")
     per_run = (long.cpu - short.cpu) / (many - few)
     measured = f"{per_run * 1e6:.0f} µs of its CPU per run of {MEAN_SLEEP} s"
     yield Row("workers that one analysis process can feed", measured, f"{MEAN_SLEEP / per_run:.0f}")
