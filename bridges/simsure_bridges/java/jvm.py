@@ -1,9 +1,11 @@
 """The one JVM of a worker process, and the classes that are loaded into it."""
 
 import faulthandler
+import gc
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import jpype
@@ -26,9 +28,8 @@ def loader(program: Program, flags: Sequence[str], collector: Sequence[str] = _S
     """The class loader that sees the model, and has a copy of our classes for this model alone."""
     if not jpype.isJVMStarted():
         _start(program, flags, collector)
-        _model_loaders[program.classpath] = jpype.JClass(
-            "java.lang.ClassLoader"
-        ).getSystemClassLoader()
+        system = jpype.JClass("java.lang.ClassLoader").getSystemClassLoader()
+        _model_loaders[program.classpath] = system
     if program.classpath not in _model_loaders:  # the system's class path is another model's
         platform = jpype.JClass("java.lang.ClassLoader").getPlatformClassLoader()
         _model_loaders[program.classpath] = _new_loader(program.classpath, platform)
@@ -55,6 +56,17 @@ def _start(program: Program, flags: Sequence[str], collector: Sequence[str]) -> 
     except (OSError, RuntimeError, TypeError) as error:
         advice = f"Check the JVM flags {' '.join(flags)}." if flags else "Check JAVA_HOME."
         raise InputError(f"The JVM did not start ({error}). {advice}") from None
+    _unlink_collectors()
+
+
+def _unlink_collectors() -> None:
+    """JPype answers each side's garbage collections with a full one on the other side.
+
+    That is slow, and aborts a process that is exiting. We never give Java a Python object to hold.
+    """
+    gc.callbacks[:] = [c for c in gc.callbacks if getattr(c, "__module__", "") != "_jpype"]
+    with suppress(TypeError, AttributeError):  # not part of JPype's public interface
+        jpype.JClass("org.jpype.ref.JPypeReferenceQueue").getInstance().stop()
 
 
 def _new_loader(entries: Sequence[str], parent: Any) -> Any:

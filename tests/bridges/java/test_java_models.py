@@ -1,5 +1,7 @@
 """What a Java class may look like, and what is said when it is not a model."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -70,6 +72,22 @@ def test_system_exit_ends_only_the_worker(simsure_command):
     assert done.returncode == 1
     assert "seed 7" in done.stderr
     assert "System.exit was called at Probes$Exiting.next" in done.stderr
+
+
+def test_javas_collections_set_off_none_in_python():
+    """They would slow a model that allocates, and could abort the process as it exits."""
+    script = f"""
+import gc, time, jpype
+from simsure_bridges import registry, resolve
+registry.open_simulator(resolve.resolve({probe("Counter")!r}))
+gc.set_threshold(10**9)
+before = gc.get_stats()[2]["collections"]
+for _ in range(5):
+    jpype.JClass("java.lang.System").gc()
+    time.sleep(0.05)
+print(gc.get_stats()[2]["collections"] - before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n"
 
 
 def test_a_wrong_jvm_flag_is_named():
