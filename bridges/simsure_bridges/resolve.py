@@ -11,6 +11,7 @@ from typing import Any
 from simsure_bridges import registry
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.model_values import absolute, class_path, plain_parameters
+from simsure_bridges.nesting import refuse_while_loading
 from simsure_bridges.spec import ModelSpec
 
 FORMS = (
@@ -27,6 +28,7 @@ def resolve(
     classpath: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = (),
 ) -> ModelSpec:
     """The model's spec. These parameters and class path go before those of a model file."""
+    refuse_while_loading()
     if isinstance(model, ModelSpec):
         spec = model
     elif isinstance(model, type):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from simsure_bridges.nesting import loading
 from simsure_bridges.python.classes import choose_class, is_mesa
 from simsure_bridges.python.faults import translate_opening
 from simsure_bridges.python.importing import import_model, prepare_imports
@@ -26,7 +27,8 @@ def open_here(spec: ModelSpec) -> PythonSimulator:
         # Every worker must build the same model, even one that draws numbers while it is built.
         seed_globals(spec.options.get("build_seed", 0))
         try:
-            simulator = _build(spec, seed_globals, stack)
+            with loading(spec.target):
+                simulator = _build(spec, seed_globals, stack)
         except (Exception, SystemExit) as error:
             raise translate_opening(error) from None
         simulator.cleanup = stack.pop_all()

@@ -99,7 +99,7 @@ def check(
         survey.observations,
         survey.offered,
         len(survey.runs["first"]),
-        survey.steps_per_second,
+        None if spec.kind == "exec" and not survey.observations else survey.steps_per_second,
         survey.reset_seconds,
         list(_notes(survey, named=observations is not None)),
     )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from simsure_bridges import registry
-from simsure_bridges.driver import Driver
+from simsure_bridges.driver import BUILT_IN, Driver
 from simsure_bridges.errors import SimsureError
 from simsure_bridges.spec import ModelSpec
 
@@ -144,13 +144,17 @@ class _Model:
     def speed(self, lengthen: bool) -> dict[str, float]:
         """Runs of the length already tried, or longer ones where those are too short to time."""
         steps, best, resetting = self.steps, 0.0, math.inf
+        # A program is sent its steps only when it is asked for a value.
+        parts = (part for name in self.names for part in self.driver.parts(name))
+        last = tuple(part for part in parts if part not in BUILT_IN)[:1]
         deadline = time.monotonic() + _SECONDS_FOR_SPEED
         while True:
-            gaps, out, start = np.array([steps], np.int64), np.empty((1, 0)), time.perf_counter()
+            gaps, out = np.array([steps], np.int64), np.empty((1, len(last)))
+            start = time.perf_counter()
             try:
                 self.reset(SEED)
                 ready = time.perf_counter()
-                taken = self.driver.simulator.record(gaps, (), out)
+                taken = self.driver.simulator.record(gaps, last, out)
             except SimsureError:
                 if steps == self.steps:
                     raise

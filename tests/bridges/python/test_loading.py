@@ -33,6 +33,7 @@ def value(driver):
         (MODEL + "x = “a”", "", {}, "typographic quotes"),
         (MODEL, "", {"rat": 2}, 'no parameter "rat". Did you mean rate'),
         (MODEL.replace("rate=1", "rate"), "", {}, "--set rate="),
+        (MODEL + "import simsure; simsure.trace(Model, 'x', 1, workers=0)", "", {}, "of its own"),
         ("import absent_package", "", {}, 'imports "absent_package"'),
     ],
 )
