@@ -72,6 +72,18 @@ def test_a_spent_budget_is_non_stationary_but_a_chosen_number_of_runs_is_not():
     assert one(diagnose, NOISE, 0.01, runs=10).verdict == "ergodic"
 
 
+def test_too_few_runs_to_believe_a_constant_give_no_verdict():
+    estimate = one(diagnose, independent(constant(0.3)), max_runs=60)
+    assert (estimate.verdict, estimate.converged) == (None, False)
+    assert any("Raise --max-runs" in note for note in estimate.notes)
+
+
+def test_a_drift_that_only_the_runs_see_is_non_stationary():
+    hidden = combined(np.add, NOISE, trend(5e-5))
+    estimate = one(diagnose, hidden, 1, max_steps=4096)
+    assert (estimate.bm.converged, estimate.verdict) == (True, "non-stationary")
+
+
 @pytest.mark.parametrize("steps", [0, 3000, 50_000])
 def test_an_interruption_gives_no_verdict(steps):
     (estimate,) = analyse(diagnose, Interrupted([NOISE], lambda s: s.steps >= steps), 0.01)

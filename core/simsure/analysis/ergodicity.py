@@ -56,7 +56,7 @@ def _verdict(
     unfinished = [e for e in (bm, rd) if not e.converged]
     if settings.runs and notes.too_wide(rd.n) in rd.notes and not notes.blames_budget(rd.notes):
         unfinished.remove(rd)  # --runs is a choice, not a budget that ran out
-    if any(notes.blames_budget(e.notes) for e in unfinished):
+    if any(notes.blames_budget(e.notes) and not _only_doubted(e) for e in unfinished):
         return "non-stationary", notes.NON_STATIONARY
     if unfinished or bm.mean is None or rd.mean is None:
         return None, notes.NO_VERDICT
@@ -68,6 +68,14 @@ def _verdict(
     if rd.regimes or levels.persistent(runs.first, runs.second, _resolution(rd)):
         return "non-ergodic", notes.RUNS_KEEP_LEVELS
     return "ergodic", notes.ERGODIC if normal else notes.ERGODIC_BUT_SKEWED
+
+
+def _only_doubted(estimate: Estimate) -> bool:
+    """Narrow enough, but the runs ended before a guard believed it: no sign of a trend."""
+    if estimate.method != "rd" or estimate.low is None or estimate.high is None:
+        return False
+    narrow = estimate.high - estimate.low <= (estimate.delta or 0)
+    return narrow and not notes.finds_no_steady_state(estimate.notes)
 
 
 def _tolerance(bm: Estimate, rd: Estimate) -> float:

@@ -15,7 +15,10 @@ SKEWED = (
     "The values are skewed, so the interval is corrected for the skew and was trusted only after "
     "enough runs."
 )
-WAS_SKEWED = "More runs were made than the classic rule asks: the first looked constant or skewed."
+WAS_SKEWED = (
+    "More runs were made than the classic rule asks: early on, if only by chance, the values "
+    "looked skewed or constant."
+)
 NEGLIGIBLE = "The values are skewed, but vary so little beside δ that they count as constant."
 UNTRUSTED = (
     "The runs are too few to trust this interval: the values are few, constant or strongly skewed."
@@ -130,3 +133,7 @@ def ran_longer(fault: str | None) -> str:
 def blames_budget(said: tuple[str, ...]) -> bool:
     """Did a budget end this estimate, rather than an interruption or a δ that has no meaning?"""
     return any(note.startswith((_BUDGET, _UNSTEADY)) for note in said)
+
+
+def finds_no_steady_state(said: tuple[str, ...]) -> bool:
+    return any(note.startswith(_UNSTEADY) for note in said)
