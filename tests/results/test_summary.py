@@ -42,6 +42,14 @@ def test_800_estimates_fit_a_screen_and_their_notes_are_grouped():
     assert "6 of 800 estimates did not reach" in text
 
 
+def test_one_long_series_is_shown_at_round_steps():
+    lines = str(result(estimate("a", step) for step in range(1, 51))).splitlines()
+    assert [int(line.split()[1]) for line in lines if line.startswith("  a ")] == [
+        1,
+        *range(5, 51, 5),
+    ]
+
+
 def test_the_one_unfinished_property_of_800_is_in_the_table():
     text = str(result(estimate(f"firm{i}", 5, converged=i != 700) for i in range(800)))
     assert len(text.splitlines()) < 45

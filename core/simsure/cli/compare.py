@@ -1,75 +1,35 @@
-"""simsure compare."""
+"""`simsure compare`."""
 
-from pathlib import Path
-from typing import Annotated
+from functools import partial
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 import simsure
-from simsure.cli.options import Json, NoReport, Out, Overwrite
-from simsure.cli.summary import print_summary
-from simsure_bridges.errors import InputError
-from simsure_bridges.parameters import parse_value
+from simsure.cli import values
+from simsure.cli.options import JSON, NO_REPORT, OUT, OVERWRITE, flag, group, repeated
+from simsure.cli.outcome import show
 
 
-def compare(
-    baseline_dir: Annotated[Path, Argument(metavar="BASELINE_DIR", help="A result folder.")],
-    other_dirs: Annotated[
-        list[Path] | None,
-        Argument(metavar="OTHER_DIR", help="The results to set against it.", show_default=False),
-    ] = None,
-    test: Annotated[
-        str,
-        Option(metavar="welch|u", help="Means or ranks. Runs that share seeds are paired."),
-    ] = "welch",
-    epsilon: Annotated[
-        str | None,
-        Option(
-            metavar="E",
-            help="The difference worth finding, such as 0.5 or 5%, for which power is given. "
-            "[default: the baseline's delta]",
-        ),
-    ] = None,
-    correction: Annotated[
-        str, Option(metavar="holm|bh|none", help="The correction for making many tests.")
-    ] = "holm",
-    alpha: Annotated[
-        float | None, Option(metavar="A", help="The level of the tests. [default: the baseline's]")
-    ] = None,
-    baseline: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=VALUE", help="The point of a sweep that is the baseline."),
-    ] = None,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    no_report: NoReport = False,
-    json: Json = False,
-) -> None:
-    """Test where results differ from a baseline, or a sweep from one of its points."""
-    from simsure.results.files import to_json
-
-    chosen = {}
-    for assignment in baseline or ():
-        name, equals, value = (part.strip() for part in assignment.partition("="))
-        if not equals or name in chosen:
-            raise InputError(
-                f"--baseline takes NAME=VALUE, once for each parameter, not {assignment!r}. "
-                "The baseline's folder is the first argument."
-            )
-        chosen[name] = parse_value(value)
-    comparison = simsure.compare(
-        baseline_dir,
-        other_dirs or [],
-        test=test,
-        epsilon=epsilon,
-        correction=correction,
-        alpha=alpha,
-        baseline_point=chosen,
-        out=True if out is None else out,
-        overwrite=overwrite,
-        report=not no_report,
-    )
-    if json:
-        print(to_json(comparison), end="")
-    else:
-        print_summary(comparison)
+@click.command()
+@click.argument("baseline", metavar="BASELINE_DIR")
+@click.argument("others", metavar="[OTHER_DIR]...", nargs=-1)
+@flag("--test", "welch|u", "Means or ranks. Runs that share seeds are paired.", default="welch")
+@flag(
+    "--epsilon",
+    "E",
+    "The difference worth finding, such as 0.5 or 5%, for which power is given. "
+    "[default: the baseline's delta]",
+)
+@flag("--correction", "holm|bh|none", "The correction for making many tests.", default="holm")
+@flag("--alpha", "A", "The level of the tests. [default: the baseline's]", float)
+@repeated(
+    "--baseline baseline_point",
+    "NAME=VALUE",
+    "The point of a sweep that is the baseline.",
+    partial(values.assignments, flag="--baseline"),
+)
+@group(OUT, OVERWRITE, NO_REPORT, JSON)
+def compare(baseline: str, others: tuple[str, ...], json: bool, **options: Any) -> None:
+    """Test where results differ from a baseline."""
+    show(simsure.compare(baseline, *others, **options), json)

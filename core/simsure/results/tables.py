@@ -66,7 +66,7 @@ def _choose(rows: Sequence[Row], most: int) -> list[Row]:
         urgent = sorted(range(len(lines)), key=lambda place: not any(map(_marked, lines[place])))
         lines = [lines[place] for place in sorted(urgent[:most])]
     each = most // len(lines)
-    if each <= 2 * _MOST_PER_SERIES:
+    if each <= 3 * _MOST_PER_SERIES:
         each = next(round_ for round_ in (_MOST_PER_SERIES, 5, 3, 2, 1) if round_ <= each)
     return [row for line in lines for row in _sample(line, each)]
 

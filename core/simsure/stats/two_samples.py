@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 
 # Means that agree to this share of their size differ by rounding alone.
 _ROUNDING = 1e-13
+_FAR = 1000  # standard errors
 
 
 class Mean(NamedTuple):
@@ -104,13 +105,13 @@ def power(contrast: Contrast, epsilon: float, alpha: float) -> float:
     if contrast.error == 0:
         return 1.0
     critical, shift = _critical(contrast, alpha), epsilon / contrast.error
-    # Far out in either tail of the non-central t, SciPy answers NaN where the answer is 0 or 1.
-    below, under = special.nctdtr(contrast.freedom, shift, [critical, -critical])
-    if math.isnan(below):
-        return float(
-            special.chdtr(contrast.freedom, contrast.freedom * min(shift / critical, 1e9) ** 2)
-        )
-    return min(1.0, float(1 - below + np.nan_to_num(under)))
+    if shift < _FAR:
+        below, under = special.nctdtr(contrast.freedom, shift, [critical, -critical])
+        if not math.isnan(below):
+            return min(1.0, float(1 - below + np.nan_to_num(under)))
+    # Far out, SciPy takes seconds or answers NaN. There only the estimated variance is in doubt.
+    ratio = min(shift / critical, 1e9)
+    return float(special.chdtr(contrast.freedom, contrast.freedom * ratio**2))
 
 
 def _critical(contrast: Contrast, alpha: float) -> float:
