@@ -99,5 +99,5 @@ def test_progress_is_live_on_a_terminal_and_plain_in_a_pipe(simsure_command, tmp
 def test_help_imports_nothing_heavy():
     code = "import sys, simsure.cli.commands; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "typer" in loaded.split()
+    assert "click" in loaded.split()
     assert not {"numpy", "scipy", "grpc", "matplotlib", "rich"} & set(loaded.split())

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import socket
 import subprocess
@@ -21,8 +22,10 @@ QUESTION = {"observations": ["x", "coin"], "steps": [1, 5], "runs": 60, "seed": 
 
 
 @pytest.fixture(scope="module")
-def server():
-    with simsure.serve(WALKER, 0, workers=2) as server:
+def server(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("server")):
+        server = simsure.serve(WALKER, 0, workers=2)
+    with server:
         yield server
 
 

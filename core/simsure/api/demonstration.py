@@ -37,10 +37,10 @@ def demo(
 
     stakes = {"c": [0.01, 0.02]}
     question = "example:market", ["price", "0"], range(1, 401)
-    ask("transient", transient, *question, vary=stakes, delta=0.005, **shared)
-    ask("policy", compare, answers["transient"], baseline_point={"c": 0.01})
+    ask("stakes", transient, *question, vary=stakes, delta=0.005, **shared)
+    ask("policy", compare, answers["stakes"], baseline_point={"c": 0.01})
     scenario = {"scenario": "ergodic"}
-    ask("steady", steady_state, "example:crra", "price", parameters=scenario, delta=0.02, **shared)
+    ask("steady", steady_state, "example:crra", "price", parameters=scenario, delta=0.05, **shared)
     scenario = {"scenario": "iid"}
     ask(
         "ergodicity", ergodicity, "example:crra", "price", parameters=scenario, delta=0.05, **shared

@@ -1,5 +1,7 @@
 """The command line: arguments in, messages and exit codes out."""
 
+import contextlib
+import gc
 import os
 import signal
 import sys
@@ -18,15 +20,25 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Imports make many objects and no garbage, and looking for it slows every start.
+    gc.set_threshold(50_000)
     try:
-        sys.exit(_dispatch(sys.argv[1:]))
+        code = _dispatch(sys.argv[1:])
+        sys.stdout.flush()
     except SimsureError as error:
         from simsure.cli.messages import say
 
         say(f"Error: {error}")
-        sys.exit(error.exit_code)
+        code = error.exit_code
     except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
+        code = INTERRUPTED
+    except BrokenPipeError:  # as after `| head`
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        code = 0
+    finally:
+        gc.freeze()  # nor is it worth looking on the way out
+    sys.exit(code)
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -35,7 +47,16 @@ def _dispatch(arguments: list[str]) -> int:
 
         return multivesta(arguments[1:])
 
+    import click
+
     from simsure.cli.commands import app
 
-    app(arguments, prog_name="simsure")
+    try:
+        with app.make_context("simsure", arguments or ["--help"]) as context:
+            app.invoke(context)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.exceptions.Exit as done:
+        return done.exit_code
     return 0

@@ -3,38 +3,22 @@
 import sys
 from dataclasses import asdict
 from json import dumps
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 import simsure
-from simsure.cli import values
-from simsure.cli.options import Classpath, Json, Model, Set, Timeout
+from simsure.cli.options import JSON, MODEL, MODEL_FLAGS, MODELS, TIMEOUT, flag, group, repeated
 
 
-def check(
-    model: Model,
-    obs: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="An observation. [default: those that the model offers]"),
-    ] = None,
-    steps: Annotated[
-        int | None, Option(metavar="N", help="Steps in each run. [default: 100, fewer if slow]")
-    ] = None,
-    parameters: Set = None,
-    classpath: Classpath = None,
-    timeout: Timeout = None,
-    json: Json = False,
-) -> None:
-    """Test that a model's runs repeat, differ by seed and survive being observed."""
-    checkup = simsure.check(
-        model,
-        obs or None,
-        steps=steps,
-        parameters=values.assignments(parameters),
-        classpath=classpath,
-        timeout=timeout,
-    )
+@click.command(epilog=MODELS)
+@MODEL
+@repeated("--obs observations", "NAME", "An observation. [default: those that the model offers]")
+@flag("--steps", "N", "Steps in each run. [default: 100, fewer if slow]", int)
+@group(MODEL_FLAGS, TIMEOUT, JSON)
+def check(json: bool, **options: Any) -> None:
+    """Look for faults in a model that would spoil an analysis."""
+    checkup = simsure.check(**options)
     if json:
         print(dumps({"format": 1, "ok": checkup.ok, **asdict(checkup)}, indent=1, allow_nan=False))
     else:

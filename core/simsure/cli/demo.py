@@ -1,11 +1,11 @@
 """`simsure demo`."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+import click
 
 import simsure
-from simsure.cli.options import NoReport, Out
+from simsure.cli.options import NO_REPORT, OUT, flag
 
 # Before each answer, and after the last.
 _STORY = (
@@ -19,13 +19,13 @@ _STORY = (
 )
 
 
-def demo(
-    out: Out = None,
-    seed: Annotated[int, Option(metavar="N", help="The seed of the runs' seeds.")] = 1,
-    workers: Annotated[int | None, Option(metavar="N", help="Worker processes.")] = None,
-    no_report: NoReport = False,
-) -> None:
-    """See a policy comparison, a steady state and an ergodicity warning."""
+@click.command()
+@flag("--seed", "N", "The seed of the runs' seeds. [default: 1]", int, default=1)
+@flag("--workers", "N", "Worker processes. [default: cores]", int)
+@OUT
+@NO_REPORT
+def demo(**options: Any) -> None:
+    """See a policy test, a steady state and an ergodicity warning."""
     from simsure.cli.summary import print_summary
 
     story = iter(_STORY)
@@ -35,4 +35,4 @@ def demo(
         print(f"\n\n{next(story)}\n", flush=True)
 
     print(f"{next(story)}\n", flush=True)
-    simsure.demo(out or True, seed=seed, workers=workers, report=not no_report, answered=answered)
+    simsure.demo(answered=answered, **options)

@@ -1,8 +1,11 @@
 """`simsure include`."""
 
+import click
 
+
+@click.command()
 def include() -> None:
-    """Print the folder that holds simsure.hpp, for building a C++ model yourself."""
+    """Print the folder of simsure.hpp, for your own C++ builds."""
     from simsure_bridges.cpp.compiler import INCLUDE
 
     print(INCLUDE)

@@ -1,118 +1,120 @@
-"""The flags that several commands share."""
+"""The arguments and flags that several commands share. Their names are the Python keywords."""
 
-import functools
-import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 from simsure.cli import values
 
-
-def _flag(metavar: str, help: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=help, show_default=False)
+Decorator = Callable[[Any], Any]
 
 
-Model = Annotated[
-    str,
-    Argument(
-        metavar="MODEL",
-        help="A .py, .cpp, .so, .java, .jar, .R, .xml or .toml file, FILE:Class, exec:COMMAND, "
-        "grpc://HOST:PORT or example:market.",
-    ),
-]
-Obs = Annotated[list[str], _flag("NAME", "An observation. Repeat it for more.", "--obs")]
-Steps = Annotated[str, _flag("STEPS", "50, 1:400, 0:400:10 or 1,5,20. Ends are included.")]
-Set = Annotated[list[str] | None, _flag("NAME=VALUE", "Set a parameter of the model.", "--set")]
-Classpath = Annotated[list[str] | None, _flag("PATHS", "Jars and folders of a Java or JMAB model.")]
-Timeout = Annotated[float | None, _flag("SECONDS", "The longest that one run may take.")]
-Json = Annotated[bool, Option("--json", help="Print the result as JSON, alone.")]
-NoReport = Annotated[bool, Option("--no-report", help="Write no report.html and no figures.")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that is in --out.")]
-Out = Annotated[str | None, _flag("DIR", "The result folder. [default: new, in simsure-results/]")]
-
-_DELTA = "The interval's full width, or a share of the mean such as 5%. Repeat it to give one per "
-_WORKERS = "Worker processes. 0 runs a Python model in this one. [default: all usable cores]"
-
-# Each maps a keyword of the Python functions to its flag.
-BUDGET = {
-    "delta": Annotated[list[str] | None, _flag("WIDTH", _DELTA + "observation. [default: 0.1]")],
-    "runs": Annotated[int | None, _flag("N", "Make exactly N runs, whatever the width.")],
-    "max_runs": Annotated[int | None, _flag("N", "Stop after N runs.")],
-    "max_steps": Annotated[int | None, _flag("N", "The most steps of one run.")],
-    "timeout": Timeout,
-    "workers": Annotated[int | None, _flag("N", _WORKERS)],
-    "dask": Annotated[str | None, _flag("ADDRESS", "Run on the workers of this Dask scheduler.")],
-    "no_report": NoReport,
-    "json": Json,
-}
-ANALYSIS = {
-    "alpha": Annotated[float | None, _flag("A", "One minus the confidence. [default: 0.05]")],
-    "seed": Annotated[int | None, _flag("N", "The seed of the runs' seeds. [default: drawn]")],
-    "parameters": Set,
-    "vary": Annotated[
-        list[str] | None,
-        _flag("NAME=VALUES", "Sweep over A,B,C or FROM:TO:STEP. Repeat for a grid."),
-    ],
-    "classpath": Classpath,
-    "out": Out,
-    "overwrite": Overwrite,
-    **BUDGET,
-    "block": Annotated[int | None, _flag("N", "Runs between two decisions to stop. [default: 20]")],
-    "rules": Annotated[str | None, _flag("guarded|classic", "Stopping rules. [default: guarded]")],
-}
-BATCHES = {
-    "batches": Annotated[int | None, _flag("N", "Batches of the long run. [default: 128]")],
-    "discard": Annotated[int | None, _flag("N", "First batches to ignore. [default: 4]")],
-    "batch_size": Annotated[int | None, _flag("N", "Steps in a batch at first. [default: 16]")],
-    "min_variance": Annotated[
-        float | None, _flag("V", "Batch means that vary less are constant. [default: 1e-7]")
-    ],
-    "normality": Annotated[
-        str | None, _flag("TEST", "anderson-darling (the default) or cramer-von-mises.")
-    ],
-    "normality_level": Annotated[float | None, _flag("P", "That test's level. [default: 0.01]")],
-    "max_correlation": Annotated[
-        float | None, _flag("R", "The most correlation of neighbouring batches. [default: 0.658]")
-    ],
-}
-WINDOW = {
-    "warmup": Annotated[int | None, _flag("W", "Discard W steps. [default: estimated]")],
-    "horizon": Annotated[int | None, _flag("M", "With --warmup: the last step of a run.")],
-    "multiplier": Annotated[float | None, _flag("K", "Runs last K × warm-up. [default: 2]")],
-}
-
-Command = Callable[..., None]
+def flag(name: str, metavar: str, help: str, type: type = str, **more: Any) -> Decorator:
+    return click.option(*name.split(), metavar=metavar, help=help, type=type, **more)
 
 
-def with_flags(*groups: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command these flags too. It gets them in `**options`, ready for the Python API."""
+def repeated(
+    name: str, metavar: str, help: str, read: Callable[[list[str]], Any] = list, **more: Any
+) -> Decorator:
+    """A flag that may come several times. `read` makes one value of them, if there are any."""
 
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def converted(**given: Any) -> None:
-            for name, convert in (("parameters", values.assignments), ("vary", values.variations)):
-                if name in given:
-                    given[name] = convert(given[name])
-            if "out" in given and given["out"] is None:
-                given["out"] = True
-            given["report"] = not given.pop("no_report")
-            command(**given)
+    def callback(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> Any:
+        return read(list(texts)) if texts else None
 
-        *own, _ = inspect.signature(command).parameters.values()
-        shared = [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=False if flag.__origin__ is bool else None,
-                annotation=flag,
-            )
-            for group in groups
-            for name, flag in group.items()
-        ]
-        converted.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-        converted.__annotations__ = {each.name: each.annotation for each in [*own, *shared]}
-        return converted
+    return flag(name, metavar, help, multiple=True, callback=callback, **more)
+
+
+def switch(name: str, help: str) -> Decorator:
+    return click.option(name, is_flag=True, help=help)
+
+
+def group(*decorators: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
 
     return decorate
+
+
+MODELS = (
+    "MODEL is a .py, .cpp, .so, .java, .jar, .R, .xml or .toml file, FILE:Class, exec:COMMAND, "
+    "grpc://HOST:PORT or example:market."
+)
+
+MODEL = click.argument("model")
+OBS = repeated("--obs observations", "NAME", "An observation. Repeat it for more.", required=True)
+STEPS = flag(
+    "--steps",
+    "STEPS",
+    "50, 1:400, 0:400:10 or 1,5,20. Ends are included.",
+    required=True,
+    callback=lambda _, __, text: values.steps(text),
+)
+MODEL_FLAGS = group(
+    repeated("--set parameters", "NAME=VALUE", "Set a model's parameter.", values.assignments),
+    repeated("--classpath", "PATHS", "Jars and folders of a Java or JMAB model."),
+)
+TIMEOUT = flag("--timeout", "SECONDS", "The longest that one run may take.", float)
+JSON = switch("--json", "Print the result as JSON, alone.")
+NO_REPORT = click.option(
+    "--no-report",
+    "report",
+    is_flag=True,
+    callback=lambda _, __, given: not given,
+    help="Write no report.html and no figures.",
+)
+OUT = flag(
+    "--out",
+    "DIR",
+    "The result folder. [default: new, in simsure-results/]",
+    callback=lambda _, __, folder: True if folder is None else folder,
+)
+OVERWRITE = switch("--overwrite", "Replace the result that is in --out.")
+BUDGET = group(
+    repeated(
+        "--delta",
+        "WIDTH",
+        "The interval's full width, or a share of the mean such as 5%. Repeat it to give one per "
+        "observation. [default: 0.1]",
+    ),
+    flag("--runs", "N", "Make exactly N runs, whatever the width.", int),
+    flag("--max-runs", "N", "Stop after N runs.", int),
+    flag("--max-steps", "N", "The most steps of one run.", int),
+    TIMEOUT,
+    flag("--workers", "N", "Processes; 0 runs a Python model in this one. [default: cores]", int),
+    flag("--dask", "ADDRESS", "Run on the workers of this Dask scheduler."),
+    NO_REPORT,
+    JSON,
+)
+ANALYSIS = group(
+    flag("--alpha", "A", "One minus the confidence. [default: 0.05]", float),
+    flag("--seed", "N", "The seed of the runs' seeds. [default: drawn]", int),
+    MODEL_FLAGS,
+    repeated(
+        "--vary",
+        "NAME=VALUES",
+        "Sweep over A,B,C or FROM:TO:STEP. Repeat it for a grid.",
+        values.variations,
+    ),
+    OUT,
+    OVERWRITE,
+    BUDGET,
+    flag("--block", "N", "Runs between two decisions to stop. [default: 20]", int),
+    flag("--rules", "guarded|classic", "The stopping rules. [default: guarded]"),
+)
+BATCHES = group(
+    flag("--batches", "N", "Batches of the long run. [default: 128]", int),
+    flag("--discard", "N", "First batches to ignore. [default: 4]", int),
+    flag("--batch-size", "N", "Steps in a batch at first. [default: 16]", int),
+    flag("--min-variance", "V", "Batch means that vary less are constant. [default: 1e-7]", float),
+    flag("--normality", "TEST", "anderson-darling (the default) or cramer-von-mises."),
+    flag("--normality-level", "P", "That test's level. [default: 0.01]", float),
+    flag("--max-correlation", "R", "The most between two batches. [default: 0.658]", float),
+)
+WINDOW = group(
+    flag("--warmup", "W", "Discard W steps. [default: estimated]", int),
+    flag("--horizon", "M", "With --warmup: the last step of a run.", int),
+    flag("--multiplier", "K", "Runs last K × the warm-up. [default: 2]", float),
+)

@@ -14,7 +14,7 @@ from simsure.cli.progress import showing_progress
 from simsure_bridges.errors import Interrupted, Lost, ModelError, SimsureError
 
 if TYPE_CHECKING:
-    from simsure import Result
+    from simsure import Comparison, Result
 
 MODEL_FAILED, OUT_OF_BUDGET = 1, 3
 _MOST_ERRORS_SHOWN = 3
@@ -28,7 +28,7 @@ def analyse(function: Callable[..., Result], *arguments: Any, json: bool, **opti
         if error.result is not None:
             _show_partial(error.result, error, json)
         raise
-    _show(result, json)
+    show(result, json)
     for message in result.errors[:_MOST_ERRORS_SHOWN]:
         say(f"Error: {message}")
     if len(result.errors) > _MOST_ERRORS_SHOWN:
@@ -51,7 +51,7 @@ def exit_code(result: Result) -> int:
     return OUT_OF_BUDGET if any(short) else 0
 
 
-def _show(result: Result, json: bool) -> None:
+def show(result: Result | Comparison, json: bool) -> None:
     if json:
         from simsure.results.files import to_json
 
@@ -66,7 +66,7 @@ def _show(result: Result, json: bool) -> None:
 def _show_partial(result: Result, error: BaseException, json: bool) -> None:
     interrupted = isinstance(error, Interrupted)
     if json or (interrupted and result.runs):
-        _show(result, json)
+        show(result, json)
     kept = f"The finished runs are kept in {result.folder}."
     if isinstance(error, ModelError) and not isinstance(error, Lost):
         say(f"The logs and any finished runs are in {result.folder}.")

@@ -1,47 +1,29 @@
 """`simsure serve`."""
 
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 import simsure
-from simsure.cli import values
-from simsure.cli.options import Classpath, Model, Set
+from simsure.cli.options import MODEL, MODEL_FLAGS, MODELS, flag, switch
 
 
-def serve(
-    model: Model,
-    port: Annotated[int, Option(metavar="P", help="0 picks a free port.")] = 50051,
-    host: Annotated[
-        str,
-        Option(
-            metavar="ADDRESS",
-            help="Any but loopback needs TLS and a token in SIMSURE_TOKEN, or --insecure.",
-        ),
-    ] = "127.0.0.1",
-    tls_cert: Annotated[str | None, Option(metavar="FILE", help="The certificate, as PEM.")] = None,
-    tls_key: Annotated[str | None, Option(metavar="FILE", help="Its private key, as PEM.")] = None,
-    insecure: Annotated[
-        bool, Option("--insecure", help="Serve other machines without TLS and a token.")
-    ] = False,
-    workers: Annotated[
-        int | None,
-        Option(metavar="N", help="The runs at once that clients are told of. [default: all cores]"),
-    ] = None,
-    parameters: Set = None,
-    classpath: Classpath = None,
-) -> None:
+@click.command(epilog=MODELS)
+@MODEL
+@flag("--port", "P", "0 picks a free port. [default: 50051]", int, default=50051)
+@flag(
+    "--host",
+    "ADDRESS",
+    "Any but loopback, the default, needs TLS and a token in SIMSURE_TOKEN, or --insecure.",
+    default="127.0.0.1",
+)
+@flag("--tls-cert", "FILE", "The certificate, as PEM.")
+@flag("--tls-key", "FILE", "Its private key, as PEM.")
+@switch("--insecure", "Serve other machines without TLS and a token.")
+@flag("--workers", "N", "The runs at once that clients are told of. [default: cores]", int)
+@MODEL_FLAGS
+def serve(**options: Any) -> None:
     """Serve a model over gRPC, until Ctrl-C."""
-    with simsure.serve(
-        model,
-        port,
-        host=host,
-        tls_cert=tls_cert,
-        tls_key=tls_key,
-        insecure=insecure,
-        workers=workers,
-        parameters=values.assignments(parameters),
-        classpath=classpath,
-    ) as server:
+    with simsure.serve(**options) as server:
         print(f"Serving on {server.url}", flush=True)
         server.wait()

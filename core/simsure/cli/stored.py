@@ -1,28 +1,30 @@
 """The commands that take a result folder."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 import simsure
-from simsure.cli.options import BUDGET, with_flags
+from simsure.cli.options import BUDGET, flag
 from simsure.cli.outcome import analyse
 
-Folder = Annotated[str, Argument(metavar="DIR", help="A result folder.")]
-Moved = Annotated[
-    str | None, Option("--model", metavar="MODEL", help="Where the model is now, if it has moved.")
-]
+FOLDER = click.argument("folder", metavar="DIR")
 
 
-@with_flags(BUDGET)
-def resume(folder: Folder, model: Moved = None, **options: Any) -> None:
-    """Continue an analysis, perhaps with a tighter delta or a larger budget.
+@click.command()
+@FOLDER
+@flag("--model", "MODEL", "Where the model is now, if it has moved.")
+@BUDGET
+def resume(**options: Any) -> None:
+    """Continue an analysis, perhaps with a new delta or budget.
 
     What is not given stays as it was, apart from --workers and --dask.
     """
-    analyse(simsure.resume, folder, model, **options)
+    analyse(simsure.resume, **options)
 
 
-def report(folder: Folder) -> None:
+@click.command()
+@FOLDER
+def report(folder: str) -> None:
     """Build a result folder's report and figures again."""
     print(simsure.report(folder))

@@ -1,37 +1,21 @@
 """`simsure trace`."""
 
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 import simsure
-from simsure.cli import values
-from simsure.cli.options import Classpath, Model, Obs, Set, Steps, Timeout
+from simsure.cli.options import MODEL, MODEL_FLAGS, MODELS, OBS, STEPS, TIMEOUT, flag, group
 
 
-def trace(
-    model: Model,
-    obs: Obs,
-    steps: Steps,
-    run_seed: Annotated[int, Option(metavar="S", help="The seed that the model is given.")] = 1,
-    parameters: Set = None,
-    classpath: Classpath = None,
-    timeout: Timeout = None,
-    workers: Annotated[
-        int, Option(metavar="0|1", help="0 runs a Python model in this process, for debuggers.")
-    ] = 1,
-) -> None:
+@click.command(epilog=MODELS)
+@group(MODEL, OBS, STEPS)
+@flag("--run-seed", "S", "The seed that the model is given. [default: 1]", int, default=1)
+@group(MODEL_FLAGS, TIMEOUT)
+@flag("--workers", "0|1", "0 runs a Python model in this process, for debuggers.", int, default=1)
+def trace(**options: Any) -> None:
     """Print one run as CSV."""
-    table = simsure.trace(
-        model,
-        obs,
-        values.steps(steps),
-        run_seed,
-        parameters=values.assignments(parameters),
-        classpath=classpath,
-        timeout=timeout,
-        workers=workers,
-    )
+    table = simsure.trace(**options)
 
     from simsure.results.files import csv_text
 

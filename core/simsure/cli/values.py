@@ -11,20 +11,20 @@ from simsure_bridges.parameters import parse_value
 _MORE_THAN_ALLOWED = 100_001  # the analysis refuses so many, with its own limit
 
 
-def assignments(texts: list[str] | None) -> dict[str, Any]:
+def assignments(texts: list[str], flag: str = "--set") -> dict[str, Any]:
     """Repeated --set NAME=VALUE."""
     found = {}
-    for name, text in _pairs(texts, "--set", "NAME=VALUE").items():
+    for name, text in _pairs(texts, flag, "NAME=VALUE").items():
         if re.fullmatch(r"-?\d+,\d+", text):
             raise InputError(
-                f"--set {name}={text} has a comma. Write {text.replace(',', '.')} for a number, "
+                f"{flag} {name}={text} has a comma. Write {text.replace(',', '.')} for a number, "
                 f"[{text}] for a list or '\"{text}\"' for text; --vary takes several values."
             )
         found[name] = parse_value(text)
     return found
 
 
-def variations(texts: list[str] | None) -> dict[str, list[Any]]:
+def variations(texts: list[str]) -> dict[str, list[Any]]:
     """Repeated --vary NAME=A,B,C or NAME=FROM:TO:STEP."""
     pairs = _pairs(texts, "--vary", "NAME=A,B,C or NAME=FROM:TO:STEP")
     return {name: _varied(name, text) for name, text in pairs.items()}
@@ -44,9 +44,9 @@ def steps(text: str) -> list[int]:
     return list(islice(chain(*ranges), _MORE_THAN_ALLOWED))
 
 
-def _pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
+def _pairs(texts: list[str], flag: str, form: str) -> dict[str, str]:
     pairs = {}
-    for text in texts or ():
+    for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not name or not equals:
             raise InputError(f'{flag} takes {form}, not "{text}".')
@@ -79,6 +79,6 @@ def _range(name: str, text: str) -> list[Any]:
             f"--vary {name}={text} is no range. Write FROM:TO:STEP, as in 0.1:0.5:0.1, "
             "with a step that leads from one to the other."
         ) from None
-    points = int(min((last - first) / step + 1, _MORE_THAN_ALLOWED))
+    points = int(min((last - first) / step + 1, Decimal(_MORE_THAN_ALLOWED)))
     kind = float if re.search(r"[.eE]", text) else int
     return [kind(first + n * step) for n in range(points)]

@@ -4,6 +4,7 @@ The order is one line of JSON. The worker replies with one line on standard outp
 it or its model prints goes to standard error, which is the log.
 """
 
+import gc
 import json
 import os
 import queue
@@ -20,6 +21,7 @@ from simsure_bridges.spec import ModelSpec
 
 
 def main() -> None:
+    gc.disable()  # until the imports are done: they make many objects and no garbage
     orders, replies = _detach()
     line = orders.readline()
     if not line.endswith("\n"):
@@ -28,6 +30,7 @@ def main() -> None:
     threading.Thread(target=_outlive_no_one, args=(orders, order["folder"]), daemon=True).start()
     spec = ModelSpec(**order["spec"])
     if "function" in order:
+        gc.enable()
         print(json.dumps(_call(spec, order)), file=replies, flush=True)
         threading.Event().wait()  # the parent ends us: a JVM can hang at exit
     _serve(spec, order["folder"], replies)
@@ -84,6 +87,8 @@ def _serve(spec: ModelSpec, folder: str, replies: TextIO) -> None:
     server.start()
     print(json.dumps({"address": address}), file=replies, flush=True)
     service = Service(Host(spec))
+    gc.freeze()
+    gc.enable()
     while True:
         method, request, future = calls.get()
         try:
