@@ -86,6 +86,17 @@ def test_correlated_steps_rarely_differ_by_chance():
     assert sum(any(row.p < 0.05 for row in each.comparisons) for each in comparisons) > trials / 2
 
 
+def test_skewed_pairs_that_miss_their_tail_are_not_called_different():
+    gaps = np.random.default_rng(1).chisquare(1, (20, 400, 100)) - 1
+    zero = sampled([X] * 400)
+    comparisons = [compare(zero, sampled(X + each)) for each in gaps]
+    allowed = stats.binom.ppf(0.999, len(gaps), 0.05)
+    assert sum(each.differs for each in comparisons) <= allowed
+    assert (
+        sum(min(row.p for row in each.comparisons) < 0.05 / 400 for each in comparisons) > allowed
+    )
+
+
 def test_batch_means_use_their_standard_error_and_warn_of_a_shared_seed():
     def steady(mean, seed):
         found = estimate(mean=mean, method="bm", n=124, standard_error=0.5)

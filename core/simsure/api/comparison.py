@@ -148,7 +148,10 @@ def _record(side: Side) -> dict[str, Any]:
 
 def _corrected(rows: list[Difference], correction: str, alpha: float) -> list[Difference]:
     tested = [place for place, row in enumerate(rows) if row.p is not None]
-    adjusted = adjust(np.array([rows[place].p for place in tested]), correction)
+    p = np.array([rows[place].p for place in tested])
+    if correction != "none" and len(tested) > 1:
+        p = np.maximum(p, [rows[place].p_skew or 0 for place in tested])
+    adjusted = adjust(p, correction)
     by_place = dict(zip(tested, adjusted.tolist(), strict=True))
     return [
         replace(row, p_adjusted=by_place[i], reject=by_place[i] <= alpha) if i in by_place else row

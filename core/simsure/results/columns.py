@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _ESTIMATE = "mean low high variance n converged warmup horizon delta standard_error method"
 _DIFFERENCE = (
     "difference low high p p_adjusted reject power other test epsilon power_adjusted "
-    "baseline_mean other_mean baseline_n other_n"
+    "p_skew baseline_mean other_mean baseline_n other_n"
 )
 _TEXT_OR_FLAG = ("property", "converged", "method", "verdict", "regimes", "reject", "other", "test")
 _TEXTS = (str, list, dict)

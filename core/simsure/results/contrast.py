@@ -143,6 +143,7 @@ def _tested(
         low=low,
         high=high,
         p=two_samples.t_test(contrast) if p is None else p,
+        p_skew=None if ranks else two_samples.skew_corrected_test(contrast),
         baseline_mean=contrast.first,
         other_mean=contrast.second,
     )

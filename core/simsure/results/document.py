@@ -14,7 +14,7 @@ ANALYSES = ("transient", "warmup", "steady", "ergodicity")
 
 _FIGURES = (
     "at mean low high variance warmup delta horizon standard_error normality_p "
-    "difference p p_adjusted power power_adjusted epsilon baseline_mean other_mean"
+    "difference p p_skew p_adjusted power power_adjusted epsilon baseline_mean other_mean"
 )
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(_FIGURES.split(), (int, float, type(None))),

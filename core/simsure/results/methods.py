@@ -167,6 +167,11 @@ def _comparison(comparison: Comparison) -> list[str]:
     ranks = settings["test"] == "u"
     correction = f"P-values were adjusted for all {len(tested):,} tests by "
     correction += f"{CORRECTIONS[settings['correction']]}."
+    if any(row.p_skew is not None for row in tested):
+        correction += (
+            " Where paired differences were skewed, it was applied to the larger of the plain "
+            "p-value and that after Hall's transformation for skewness."
+        )
     if settings["correction"] == "none":
         correction = f"P-values were not adjusted for making {len(tested):,} tests."
     size = settings["epsilon"] or "the baseline's δ"

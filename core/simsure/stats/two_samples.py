@@ -29,6 +29,7 @@ class Contrast(NamedTuple):
     second: float
     error: float
     freedom: float
+    skew: float = 0.0  # of the difference, where the runs clearly show any
 
     @property
     def difference(self) -> float:
@@ -54,7 +55,18 @@ def welch(first: Mean, second: Mean) -> Contrast:
 def paired(first: Floats, second: Floats) -> Contrast:
     """Samples whose values at the same position share a seed."""
     error = mean_of(second - first).error
-    return Contrast(mean_of(first).value, mean_of(second).value, error, len(first) - 1)
+    means = mean_of(first).value, mean_of(second).value
+    return Contrast(*means, error, len(first) - 1, _skew_of_mean(second - first))
+
+
+def _skew_of_mean(values: Floats) -> float:
+    """0 unless the values' skewness exceeds twice its standard error under normality."""
+    moves = values - values.mean()
+    if np.ptp(moves) == 0:
+        return 0.0
+    moves /= np.abs(moves).max()
+    skew, n = float((moves * moves) @ moves / (moves @ moves) ** 1.5), len(values)
+    return skew if abs(skew) > 2 * math.sqrt(6) / n else 0.0
 
 
 def partly_paired(first: Floats, second: Floats) -> Contrast:
@@ -65,7 +77,7 @@ def partly_paired(first: Floats, second: Floats) -> Contrast:
     """
     if len(first) > len(second):
         swapped = partly_paired(second, first)
-        return swapped._replace(first=swapped.second, second=swapped.first)
+        return swapped._replace(first=swapped.second, second=swapped.first, skew=-swapped.skew)
     pairs = len(first)
     short, twin, long = mean_of(first), mean_of(second[:pairs]), mean_of(second)
     if twin.error == 0 or short.error == 0:
@@ -77,7 +89,10 @@ def partly_paired(first: Floats, second: Floats) -> Contrast:
     scatter = short.error * math.sqrt(float(((y - correlation * x) ** 2).sum()) / (pairs - 2))
     off_line = scatter * math.sqrt(1 / pairs + (shift / twin.error) ** 2 / float(x @ x))
     errors = _satterthwaite((off_line, pairs - 2), (abs(1 - slope) * long.error, long.n - 1))
-    return Contrast(short.value + slope * shift, long.value, *errors)
+    total = errors[0] or 1.0
+    skew = _skew_of_mean(second) * ((1 - slope) * long.error / total) ** 3
+    skew -= _skew_of_mean(y - correlation * x) * (off_line / total) ** 3
+    return Contrast(short.value + slope * shift, long.value, *errors, skew)
 
 
 def _satterthwaite(*parts: tuple[float, int]) -> tuple[float, float]:
@@ -93,6 +108,19 @@ def t_test(contrast: Contrast) -> float:
     if contrast.error == 0:
         return float(contrast.difference == 0)
     return 2 * float(special.stdtr(contrast.freedom, -abs(contrast.difference) / contrast.error))
+
+
+def skew_corrected_test(contrast: Contrast) -> float | None:
+    """The p-value after Hall's cubic transformation of t, or None if no skew is seen.
+
+    A skewed sample that misses its long tail has both a wrong mean and a small variance, so
+    Student's p-values are far too small where a correction for many tests looks.
+    """
+    if not (contrast.skew and contrast.error):
+        return None
+    t, a = min(max(contrast.difference / contrast.error, -1e9), 1e9), contrast.skew / 6
+    straight = t + 2 * a * t**2 + 4 / 3 * a**2 * t**3 + a
+    return 2 * float(special.stdtr(contrast.freedom, -abs(straight)))
 
 
 def interval(contrast: Contrast, alpha: float) -> tuple[float, float]:
