@@ -45,5 +45,7 @@ class Walker:
             raise ArithmeticError("the walker fell")
         if self.fault == "hang":
             time.sleep(600)
+        if self.fault == "spin":
+            sum(range(10**11))  # holds the interpreter's lock
         if self.fault != "print":
             os.kill(os.getpid(), getattr(signal, self.fault))

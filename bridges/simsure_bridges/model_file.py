@@ -41,7 +41,8 @@ def read_model_file(path: Path, resolve: Callable[[str, Path], ModelSpec]) -> Mo
     try:
         table = _parse(text)
         _check_keys(table)
-        return _apply(table, resolve(table["model"], path.parent), path.parent)
+        spec = _apply(table, resolve(table["model"], path.parent), path.parent)
+        return replace(spec, model_file=str(path), directory=str(path.parent))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

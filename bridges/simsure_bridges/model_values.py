@@ -2,12 +2,15 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from simsure_bridges.errors import InputError
 from simsure_bridges.parameters import Parameters
+
+_UNDECODED = re.compile("[\ud800-\udfff]")
 
 
 def absolute(path: str | os.PathLike[str], folder: Path) -> Path:
@@ -19,7 +22,9 @@ def class_path(
     given: str | os.PathLike[str] | Iterable[str | os.PathLike[str]], folder: Path
 ) -> list[str]:
     """Absolute entries, from lists joined as Java joins them. `dir/*` is every jar in `dir`."""
-    lists = [given] if isinstance(given, str | os.PathLike) else given
+    lists = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(text, str | os.PathLike) for text in lists):
+        raise InputError(f"A class path is a path or a list of paths, not {given!r}.")
     entries: list[Path] = []
     for entry in filter(None, (e for text in lists for e in os.fspath(text).split(os.pathsep))):
         path = absolute(entry, folder)
@@ -47,6 +52,10 @@ def _plain(name: str, value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, os.PathLike):
         return os.path.abspath(value)
+    if isinstance(value, str) and _UNDECODED.search(name + value):
+        raise InputError(
+            f"The parameter {name!a} = {value!a} is not UTF-8. Set the terminal to it."
+        )
     if value is None or type(value) in (bool, int, str):
         return value
     if type(value) is float and math.isfinite(value):

@@ -15,6 +15,7 @@ class ModelSpec:
     target: str  # a file, module, command or list of addresses
     name: str = ""  # the class within it
     label: str = ""  # MODEL as the user gave it
+    model_file: str = ""  # the model.toml that it came from
     directory: str = ""  # where its workers run, if not in the current directory
     parameters: Parameters = field(default_factory=dict)
     aliases: dict[str, list[str]] = field(default_factory=dict)  # the sum of these observations
@@ -24,6 +25,7 @@ class ModelSpec:
     interpreter: str = ""
     options: dict[str, Any] = field(default_factory=dict)  # for one bridge alone
     pickled: str = ""  # a class that no other process can import: cloudpickle, in base 64
+    digests: dict[str, str] = field(default_factory=dict)  # of its files, once it is in use
 
     @property
     def file(self) -> Path | None:

@@ -81,6 +81,14 @@ def test_samples_of_a_steady_state_are_the_runs_means():
         assert sample.values.mean() == pytest.approx(estimate.mean)
 
 
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_model_file_runs_its_model_in_its_own_folder(workers, here):
+    (here / "project").mkdir()
+    (here / "project/m.toml").write_text(f"model = '{WALKER}'\n[parameters]\nlog = 'log'")
+    simsure.transient("project/m.toml", "x", 1, runs=2, workers=workers)
+    assert (here / "project/log").exists()
+
+
 def test_progress_is_reported():
     seen = []
     options = {"parameters": {"sleep": 0.01}, "runs": 100, "progress": seen.append}
@@ -95,6 +103,8 @@ def test_progress_is_reported():
         ({"delta": [1, 2]}, "one for each"),
         ({"seed": -1}, "--seed"),
         ({"workers": 1.5}, "--workers"),
+        ({"classpath": 5}, "class path"),
+        ({"parameters": {"fault": "\udce9"}}, "UTF-8"),
         ({"timeout": 0}, "--timeout"),
         ({"steps": range(10**12)}, "100,000"),
         ({"steps": "1:5"}, "whole number"),

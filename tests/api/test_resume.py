@@ -3,6 +3,7 @@ import resource
 import shutil
 import signal
 import sqlite3
+import sys
 import time
 
 import pytest
@@ -116,6 +117,62 @@ def test_a_changed_model_or_query_is_refused(study, here, file, old, new, words)
     with pytest.raises(simsure.InputError, match=words):
         simsure.resume("out")
     assert simsure.load("out").estimates == study.estimates
+
+
+def test_a_lower_step_limit_does_not_use_runs_that_went_past_it():
+    simsure.transient(WALKER, "x", [1, 50], runs=40, **QUICK)
+    fresh = simsure.transient(WALKER, "x", [1, 50], runs=40, seed=1, max_steps=10, workers=0)
+    assert simsure.resume("out", max_steps=10, report=False).estimates == fresh.estimates
+
+
+def test_a_resume_that_gets_nowhere_changes_nothing(study, here, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    (here / "out/figures").mkdir()
+    (here / "out/figures/mine.pdf").touch()
+    with pytest.raises(simsure.InputError, match="one for each"):
+        simsure.resume("out", delta=[1, 2])
+    with monkeypatch.context() as patch, pytest.raises(simsure.Interrupted):
+        patch.setattr("simsure.runtime.host.Host.run", interrupt)
+        simsure.resume("out", max_runs=500, max_steps=9, delta=1e-9, runs=400, workers=0)
+    assert simsure.load("out").estimates == study.estimates
+    assert simsure.resume("out", report=False).settings["delta"] == ["0.1"]
+    assert (here / "out/figures/mine.pdf").exists()
+
+
+def test_a_program_may_write_files_but_its_command_may_not_change(here):
+    (here / "p.py").write_text(
+        "import sys\nopen(sys.argv[2], 'a').write('.')\n"
+        "for line in sys.stdin:\n    if line.startswith('eval'): print(sys.argv[1], flush=True)\n"
+    )
+    command = 'model = "exec:%s p.py %d log.txt"'
+    (here / "m.toml").write_text(command % (sys.executable, 0))
+    simsure.transient("m.toml", "x", 1, runs=2, out="out", report=False)
+    assert simsure.resume("out", runs=4, report=False).runs == 4
+    (here / "m.toml").write_text(command % (sys.executable, 100))
+    with pytest.raises(simsure.InputError, match="command or module changed"):
+        simsure.resume("out")
+
+
+def test_a_stored_class_is_resumed_only_with_the_modules_that_it_had(here, monkeypatch):
+    (here / "own_level.py").write_text("LEVEL = 1")
+    monkeypatch.syspath_prepend(here)
+    import own_level
+
+    class Level:
+        def reset(self, seed): ...
+        def next(self): ...
+        def eval(self, name):
+            return own_level.LEVEL
+
+    simsure.transient(Level, "x", 1, runs=2, **QUICK)
+    assert simsure.resume("out", runs=4, report=False).estimates[0].mean == 1
+    with pytest.raises(simsure.InputError, match="without a model"):
+        simsure.resume("out", Level)
+    (here / "own_level.py").write_text("LEVEL = 500")
+    with pytest.raises(simsure.InputError, match=r"own_level\.py changed"):
+        simsure.resume("out")
 
 
 def test_a_moved_model_is_named_again(study, here):

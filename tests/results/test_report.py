@@ -11,8 +11,9 @@ from tests.results.made_up import HOSTILE, estimate, result, sampled
 
 import simsure
 from simsure.results.estimate import Batches, Estimate, Regime
+from simsure.results.folder import FIGURES
 from simsure.results.methods import methods
-from simsure.results.plots.choice import NAMES, plots
+from simsure.results.plots.choice import plots
 from simsure.results.report import write_report
 
 PILOT = Batches(0, (16, 32, 64), (0.9, 0.5, 0.5))
@@ -102,7 +103,7 @@ def comparison(steps):
 @pytest.mark.filterwarnings("error")
 def test_each_kind_of_result_gets_its_figures(make, names):
     found = plots(make())
-    assert [plot.name for plot in found] == names and set(names) <= set(NAMES)
+    assert [plot.name for plot in found] == names and set(names) <= set(FIGURES)
     assert all(plot.figure()._repr_png_() for plot in found)
 
 

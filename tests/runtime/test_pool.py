@@ -5,7 +5,7 @@ import shlex
 
 import numpy as np
 import pytest
-from tests.processes import WALKER, alive, resets
+from tests.processes import WALKER, alive, resets, start, until, workers_end
 
 import simsure
 from simsure.runtime.seeds import run_seeds
@@ -108,6 +108,38 @@ def test_a_run_that_is_lost_twice_stops_the_analysis(fault, words, simsure_comma
     assert error.result.estimates[0].n == 20 and not error.result.converged
     again = simsure_command(*shlex.split(error.repeat)[1:])
     assert again.returncode == 1 and words in again.stderr
+
+
+def test_a_run_that_fails_late_in_its_window_is_no_run():
+    window = {"warmup": 10, "horizon": 100, "runs": 2, "out": "out", "report": False}
+    with pytest.raises(simsure.ModelError, match="step 80"):
+        simsure.steady_state(WALKER, "x", "rd", parameters={"fault": "raise", "at": 80}, **window)
+    with pytest.raises(simsure.ModelError, match="step 80"):
+        simsure.resume("out")
+    assert simsure.load("out").estimates[0].mean is None
+
+
+def test_a_long_run_is_stopped_by_its_second_timeout():
+    with pytest.raises(simsure.ModelError, match="--timeout") as caught:
+        simsure.steady_state(WALKER, "x", delta=1e-4, timeout=1)
+    assert not any("times)" in note for note in caught.value.result.notes)
+
+
+def test_a_model_that_is_edited_during_a_sweep_is_not_mixed_in(here):
+    edit = "open(__file__, 'a').write('#'); self.level, self.sleep"
+    (here / "m.py").write_text(WALKER.read_text().replace("self.level, self.sleep", edit))
+    result = simsure.transient("m.py", "x", 1, runs=2, vary={"level": [1, 2]}, workers=0)
+    assert [estimate.n for estimate in result.estimates] == [2, 0]
+    assert "m.py changed" in result.errors[0]
+
+
+def test_a_worker_that_never_yields_ends_with_its_parent(here):
+    flags = "--obs", "x", "--steps", 5, "--set", "log=log", "--set", "fault=spin"
+    process = start("transient", WALKER, *flags, "--workers", 1)
+    until(lambda: list(here.glob("struck-*")))
+    process.kill()
+    process.communicate()
+    assert workers_end(here / "log")
 
 
 def test_one_failing_point_does_not_lose_the_others():

@@ -11,6 +11,7 @@ from simsure_bridges.simulator import Simulator
 from simsure_bridges.spec import ModelSpec
 
 _SHELL_WORDS = ("|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1")
+_SCRIPTS = ".awk .jar .jl .js .lua .m .mjs .nlogo .php .pl .py .r .rb .sh .ts".split()  # noqa: SIM905
 
 
 def _folder(spec: ModelSpec) -> Path:
@@ -48,8 +49,10 @@ def prepare(spec: ModelSpec) -> None:
 
 
 def sources(spec: ModelSpec) -> list[Path]:
-    """The files that the command names, but not a program from the PATH."""
-    files = (_folder(spec) / word for word in shlex.split(spec.target))
+    """The program, unless it is from the PATH, and its scripts. Other files may be its output."""
+    program, *arguments = shlex.split(spec.target) or [""]
+    scripts = (word for word in arguments if Path(word).suffix.lower() in _SCRIPTS)
+    files = (_folder(spec) / word for word in (program, *scripts))
     return [file for file in files if os.path.isfile(file)]
 
 

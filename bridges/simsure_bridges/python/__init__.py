@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from simsure_bridges.spec import ModelSpec
 
 OLDEST = (3, 8)
-_OPTIONS = ("collect", "path", "multivesta", "build_seed")  # users set only the first two
+_OPTIONS = ("collect", "path", "multivesta", "build_seed", "modules")  # users set the first two
 
 
 def open_simulator(spec: ModelSpec) -> Simulator:
@@ -53,7 +53,8 @@ def prepare(spec: ModelSpec) -> None:
 
 
 def sources(spec: ModelSpec) -> list[Path]:
-    return list(model_files(spec).values())
+    used = [replace(spec, target=name, pickled="") for name in spec.options.get("modules", ())]
+    return list(dict.fromkeys(f for each in (spec, *used) for f in model_files(each).values()))
 
 
 def variants(spec: ModelSpec) -> dict[str, ModelSpec]:

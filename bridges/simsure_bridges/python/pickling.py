@@ -5,10 +5,11 @@ import os
 import pickle
 import sys
 from pathlib import Path
+from pickletools import genops
 from weakref import WeakValueDictionary
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.sources import locate
+from simsure_bridges.python.sources import installed, locate
 from simsure_bridges.spec import ModelSpec
 
 # Unpickling in the process that pickled would rewrite the user's class in place.
@@ -44,7 +45,20 @@ def class_spec(model: type) -> ModelSpec:
         if by_value:
             cloudpickle.unregister_pickle_by_value(owner)
     _originals[pickled] = model
+    options["modules"] = _own_modules(pickled, module)
     return ModelSpec("python", "", model.__name__, model.__name__, options=options, pickled=pickled)
+
+
+def _own_modules(pickled: str, owner: str) -> list[str]:
+    """The user's modules that the pickle names, and that a worker will therefore import."""
+    texts = {text for _, text, _ in genops(base64.b64decode(pickled)) if isinstance(text, str)}
+    names = sorted(texts & sys.modules.keys() - {owner})
+    files = {name: getattr(sys.modules[name], "__file__", None) for name in names}
+    return [
+        name
+        for name, file in files.items()
+        if file and not installed(Path(file)) and name.split(".")[0] not in sys.stdlib_module_names
+    ]
 
 
 def unpickle(pickled: str) -> type:

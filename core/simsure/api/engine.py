@@ -11,6 +11,7 @@ from simsure.api.options import Execution
 from simsure.runtime.machine import default_workers
 from simsure.runtime.slots import InlineSlot, Slot, WorkerSlot
 from simsure_bridges import registry
+from simsure_bridges.digests import pinned
 from simsure_bridges.errors import InputError
 from simsure_bridges.spec import ModelSpec
 
@@ -29,12 +30,10 @@ class Engine(contextlib.ExitStack):
     ) -> None:
         """`useful` is the most slots that the work can keep busy."""
         super().__init__()
-        self._spec, self._execution = spec, execution
+        self.spec, self._execution = spec, execution
         self.slots: list[Slot] = []
         if execution.workers == 0 and spec.kind != "python":
             raise InputError("--workers 0 runs only a Python model in this process. Use 1 or more.")
-        if execution.dask is not None and spec.kind not in _SERVERS:
-            return
         if spec.kind in _SERVERS:
             from simsure.runtime.remote import server_slots
 
@@ -42,7 +41,11 @@ class Engine(contextlib.ExitStack):
             for slot in self.slots:
                 self.callback(slot.close)
             return
-        registry.prepare(spec)
+        if execution.dask is None:
+            registry.prepare(spec)
+        self.spec = spec = pinned(spec)
+        if execution.dask is not None:
+            return
         count = execution.workers
         if count is None:
             count = default_workers(registry.worker_memory(spec))
@@ -65,10 +68,10 @@ class Engine(contextlib.ExitStack):
         for slot in self.slots:
             pool.add(slot, warm_up)
         if self._execution.workers == 0:
-            pool.inline = InlineSlot(self._spec)
+            pool.inline = InlineSlot(self.spec)
         elif not self.slots:
             from simsure.runtime.cluster import Cluster
 
             dask, most = self._execution.dask, self._execution.workers
-            self.callback(Cluster(dask, self._spec, pool, warm_up, most).close)
+            self.callback(Cluster(dask, self.spec, pool, warm_up, most).close)
         return pool

@@ -175,4 +175,4 @@ def points(vary: Mapping[str, list[Any]]) -> list[Parameters]:
 def as_path(folder: Folder) -> Path:
     if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
         raise InputError(f"A folder is named by a path, not by {folder!r}.")
-    return Path(folder).expanduser()
+    return Path(os.path.expanduser(folder))

@@ -10,6 +10,7 @@ from simsure.runtime.machine import default_workers
 from simsure.runtime.server import Server
 from simsure_bridges import registry
 from simsure_bridges.connection import checked_token, is_loopback
+from simsure_bridges.digests import pinned
 from simsure_bridges.errors import InputError
 from simsure_bridges.resolve import resolve
 
@@ -50,7 +51,7 @@ def serve(
         workers = default_workers(registry.worker_memory(spec))
     workers = checked.whole(workers, "--workers", 1, checked.MOST_WORKERS)
     registry.prepare(spec)
-    return Server(spec, host, port, keys, token, workers)
+    return Server(pinned(spec), host, port, keys, token, workers)
 
 
 def _pem(path: Folder) -> bytes:

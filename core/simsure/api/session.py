@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from simsure.api import options as checked
 from simsure.api.engine import Engine
 from simsure.api.options import Execution, Folder
-from simsure.api.request import Request, fingerprints
+from simsure.api.request import Request
+from simsure.api.signals import on_interrupt
 from simsure.results import folder as folders
 from simsure.results.journal import Journal
 from simsure_bridges.errors import InputError, Interrupted, SimsureError
@@ -19,67 +20,68 @@ from simsure_bridges.errors import InputError, Interrupted, SimsureError
 if TYPE_CHECKING:
     from simsure.results.result import Result
 
+Failure = SimsureError | Interrupted
+
 
 def begin(request: Request, execution: Execution, out: Folder | bool, overwrite: bool) -> Result:
     """`out` is a folder, True for a new one under simsure-results/, or False for none."""
-    folder = None
-    if out is not False:
-        name = f"{request.analysis}-{Path(request.spec.target).stem}"
-        path = None if out is True else checked.as_path(out)
-        folder = folders.reserve(path, name, overwrite)
+    if out is False:
+        return conduct(request, execution, Journal(None, write=True, new=True))
+    name = f"{request.analysis}-{Path(request.spec.target).stem}"
+    folder = folders.reserve(None if out is True else checked.as_path(out), name, overwrite)
     try:
         journal = Journal(folder, write=True, new=True)
-    except InputError:
-        raise  # another process has taken the folder
-    except SimsureError:
-        if folder is not None:
+    except SimsureError as error:
+        if not isinstance(error, InputError):  # which means that another process has the folder
             folders.undo(folder)
         raise
     try:
         return conduct(request, execution, journal)
     except (SimsureError, KeyboardInterrupt) as error:
         # With nothing to show for it, a mistake must cost neither the name nor an older result.
-        if folder is not None and getattr(error, "result", None) is None and not _has_runs(folder):
+        if getattr(error, "result", None) is None and not _has_runs(folder):
             folders.undo(folder)
         raise
     finally:
-        if folder is not None:
-            folders.keep(folder)
+        folders.keep(folder)
 
 
 def conduct(
-    request: Request, execution: Execution, journal: Journal, notes: tuple[str, ...] = ()
+    request: Request, execution: Execution, journal: Journal, earlier: Request | None = None
 ) -> Result:
-    """Carry the request out, reusing what the journal has. A folder's journal ends up closed."""
+    """Carry the request out, reusing what an `earlier` one left in the journal.
+
+    A folder's journal ends up closed.
+    """
     began, folder = time.monotonic(), journal.folder
+    logs, useful = folder and folder / "logs", _useful(request)
     with contextlib.ExitStack() as stack:
         stack.callback(journal.close if folder else journal.finish)
-        with Engine(
-            request.spec, execution, folder and folder / "logs", _useful(request)
-        ) as engine:
-            request = replace(request, fingerprints=fingerprints(request.spec))
-            journal.set_request(request.to_json())
+        engine = stack.enter_context(Engine(request.spec, execution, logs, useful))
+        request = replace(request, spec=engine.spec)
 
-            from simsure.api.sweep import Sweep
+        from simsure.api.sweep import Sweep
 
-            sweep = Sweep(request, engine, journal, execution.progress)
-            sweep.run()
-        journal.finish()
-        error = sweep.error() or journal.error
-        if error is not None and _nothing_to_keep(error, journal):
-            raise error
-        result = sweep.result(time.monotonic() - began, notes)
+        sweep = Sweep(request, engine, journal, execution.progress, resumed=earlier is not None)
+        journal.set_request(request.to_json())
+        sweep.run()
+        with on_interrupt(lambda: None):  # what is left takes a moment, and keeps the work
+            engine.close()
+            error = sweep.error()
+            in_vain = error is not None and not sweep.progressed
+            if in_vain and earlier is not None:
+                journal.set_request(earlier.to_json())
+            journal.finish()
+            error = error or journal.error
+            if error is not None and in_vain and _dispensable(error, folder, earlier):
+                raise error
+            result = sweep.result(time.monotonic() - began)
+            if folder is not None:
+                error = _write(result, folder) or error
         if folder is not None:
-            folders.keep(folder)
-            try:
-                _write(result, folder, report=execution.report and error is None)
-            except SimsureError as unwritten:
-                error = error or unwritten
-            except KeyboardInterrupt:
-                error = Interrupted()
-
             from simsure.api.samples import folder_reader
 
+            error = error or (_report(result, folder) if execution.report else None)
             result = replace(result, _samples=folder_reader(folder, result, request.id))
     if error is not None:
         error.result = result
@@ -88,7 +90,7 @@ def conduct(
 
 
 def _useful(request: Request) -> int | None:
-    """A long run keeps just one worker busy."""
+    """The most workers that can be kept busy. A long run needs just one."""
     points = len(checked.points(request.vary))
     if request.analysis == "warmup" or request.method == "bm":
         return points
@@ -101,19 +103,33 @@ def _has_runs(folder: Path) -> bool:
         return not journal.is_empty()
 
 
-def _nothing_to_keep(error: BaseException, journal: Journal) -> bool:
-    folder = journal.folder
-    dispensable = isinstance(error, InputError) or (folder is not None and folders.replaces(folder))
-    return dispensable and journal.is_empty()
+def _dispensable(error: Failure, folder: Path | None, earlier: Request | None) -> bool:
+    """Whether a result without new runs is better not written."""
+    if folder is None:
+        return isinstance(error, InputError)
+    resumed = earlier is not None and (folder / "result.json").exists()
+    return isinstance(error, InputError) or resumed or folders.replaces(folder)
 
 
-def _write(result: Result, folder: Path, report: bool) -> None:
+def _write(result: Result, folder: Path) -> Failure | None:
     from simsure.results.files import write
 
-    write(result, folder)
-    if report:
+    folders.keep(folder)
+    try:
+        write(result, folder)
+    except SimsureError as error:
+        return error
+    folders.remove_report(folder)  # it would describe the result before a resume
+    return None
+
+
+def _report(result: Result, folder: Path) -> Failure | None:
+    try:
         from simsure.results.report import write_report
 
         write_report(result, folder)
-    else:
-        folders.remove_report(folder)  # it would describe the result before a resume
+    except SimsureError as error:
+        return error
+    except KeyboardInterrupt:
+        return Interrupted()
+    return None

@@ -84,8 +84,10 @@ class PoolSource:
     def job(self) -> Job:
         return job_for(self.request, self.parameters)
 
-    def series(self, name: str, runs: range, make_job: Callable[[Mask], Job]) -> Series:
-        stored = StoredRuns(self.journal, self.point, name, runs.start)
+    def series(
+        self, name: str, runs: range, max_steps: int, make_job: Callable[[Mask], Job]
+    ) -> Series:
+        stored = StoredRuns(self.journal, self.point, name, runs.start, max_steps)
         return Series(self.pool, make_job, self.request.seed, runs, stored)
 
     @contextlib.contextmanager
@@ -105,11 +107,13 @@ class PoolSource:
 class _Runs:
     def __init__(self, source: PoolSource, limit: int | None) -> None:
         self._source, self._open = source, -1
-        everything = np.ones(len(source.plan.properties), np.bool_)
-        self._limit = source.request.settings.max_steps or step_limit(source.plan, everything)
+        # The default budget never cuts off a step that the query names.
+        named = source.plan.horizon(np.ones(len(source.plan.properties), np.bool_))
+        default = max(MAX_STEPS, named or 0)
+        self._limit = source.request.settings.max_steps or default
         self._horizon = self._limit
         runs = range(min(limit or seeds.PILOT, seeds.PILOT))
-        self._series = source.series(TRANSIENT, runs, self._job)
+        self._series = source.series(TRANSIENT, runs, self._limit, self._job)
         self.close = self._series.close
 
     def _job(self, wanted: Mask) -> Job:
@@ -128,11 +132,6 @@ class _Runs:
         return values
 
 
-def step_limit(plan: Plan, wanted: Mask) -> int:
-    """The default budget, which never cuts off a step that the query names."""
-    return max(MAX_STEPS, plan.horizon(wanted) or 0)
-
-
 class _Windows:
     def __init__(
         self, source: PoolSource, warmup: int, horizon: int, first: int, limit: int | None
@@ -142,7 +141,7 @@ class _Windows:
         self._wanted = np.ones(len(self._lengths) * len(source.plan.properties), np.bool_)
         runs = range(first, first + min(limit or seeds.STAGE, seeds.STAGE))
         self._left = len(runs)
-        self._series = source.series(window_name(warmup, horizon), runs, self._job)
+        self._series = source.series(window_name(warmup, horizon), runs, horizon, self._job)
         self.close = self._series.close
 
     def _job(self, _: Mask) -> Job:

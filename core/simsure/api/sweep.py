@@ -1,11 +1,8 @@
 """The stopping rule at every sweep point, all on one pool, and the result that they add up to."""
 
-import contextlib
 import platform
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from importlib import import_module
@@ -19,13 +16,14 @@ from simsure.api.engine import Engine
 from simsure.api.repeating import repeat_command
 from simsure.api.request import Request
 from simsure.api.samples import journal_reader
+from simsure.api.signals import on_interrupt
 from simsure.api.source import PoolSource, job_for
 from simsure.api.status import Board, Status, ticking
 from simsure.query.plan import Plan, make_plan
 from simsure.results.estimate import Estimate
 from simsure.results.journal import Journal
 from simsure.results.result import Result
-from simsure.runtime.pool import Pool
+from simsure.runtime.pool import INTERRUPTED
 from simsure_bridges.errors import InputError, Interrupted, ModelError, SimsureError
 from simsure_bridges.parameters import exact_text
 
@@ -51,6 +49,7 @@ class Sweep:
         engine: Engine,
         journal: Journal,
         progress: Callable[[Status], None] | None,
+        resumed: bool,
     ) -> None:
         self._request, self._journal, self._progress = request, journal, progress
         self._plan = plan = make_plan(request.query, request.command)
@@ -62,6 +61,8 @@ class Sweep:
                 f"than {MOST_ESTIMATES:,} estimates. Ask for fewer steps or a coarser grid."
             )
         self._board = board = Board(len(points), len(plan.properties), journal.folder)
+        if resumed:
+            board.notice("Resumed from the journal. The time given is this sitting's alone.")
         self._pool = pool = engine.pool(job_for(request, points[0]), board.notice)
         journal.on_error = lambda: pool.halt("the journal could not be written")
         self._sources = [
@@ -73,7 +74,7 @@ class Sweep:
 
     def run(self) -> None:
         pool = self._pool
-        with _halting_on_signals(pool), ticking(self._progress, self._status):
+        with on_interrupt(pool.interrupt), ticking(self._progress, self._status):
             module, function = _RULES[self._request.method or self._request.analysis]
             self._rule = getattr(import_module(f"simsure.analysis.{module}"), function)
             if self._journal.error is not None:
@@ -88,22 +89,27 @@ class Sweep:
         self._workers = len(pool.slots)
         self._halted, self._fault = pool.halted, pool.error
 
+    @property
+    def progressed(self) -> bool:
+        """Whether any run or batch was made that the journal did not have."""
+        return self._pool.progressed
+
     def error(self) -> SimsureError | Interrupted | None:
         """What to raise. Failed points among good ones are only listed in the result."""
         if self._fault is not None and not isinstance(self._fault, SimsureError):
             raise self._fault
-        if self._halted == "interrupted":
+        if self._halted == INTERRUPTED:
             return Interrupted()
         errors = [source.error for source in self._sources]
         return self._fault or (errors[0] if all(errors) else None)
 
-    def result(self, seconds: float, notes: Sequence[str]) -> Result:
+    def result(self, seconds: float) -> Result:
         request, spec = self._request, self._request.spec
         stopped = [f"The analysis stopped early: {self._halted}."] if self._halted else []
         model = {name: value for name, value in asdict(spec).items() if name in _MODEL_KEYS}
         result = Result(
             analysis=request.analysis,
-            model=model | {"files": request.fingerprints},
+            model=model | {"files": spec.digests},
             settings={
                 **asdict(request.settings),
                 **{name: getattr(request, name) for name in _REQUEST_KEYS},
@@ -115,7 +121,7 @@ class Sweep:
             steps=self._board.steps,
             seconds=round(seconds, 3),
             estimates=self._estimates,
-            notes=(*notes, *self._board.notes(), *stopped),
+            notes=(*self._board.notes(), *stopped),
             errors=tuple(_failure(source) for source in self._sources if source.error),
             folder=self._journal.folder,
         )
@@ -170,22 +176,3 @@ def _failure(source: PoolSource) -> str:
 def _versions() -> dict[str, str]:
     libraries = {name: sys.modules[name].__version__ for name in ("numpy", "scipy")}
     return {"simsure": simsure.__version__, "python": platform.python_version(), **libraries}
-
-
-@contextlib.contextmanager
-def _halting_on_signals(pool: Pool) -> Iterator[None]:
-    """Ctrl-C and SIGTERM halt the pool, so that every rule returns what it has."""
-
-    def halt(*_: object) -> None:
-        pool.halt("interrupted")
-        if pool.working_inline:
-            raise KeyboardInterrupt
-
-    before = {}
-    if threading.current_thread() is threading.main_thread():
-        before = {number: signal.signal(number, halt) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,12 +1,12 @@
 """The command line: arguments in, messages and exit codes out."""
 
-import contextlib
 import gc
 import os
 import signal
 import sys
 from typing import NoReturn
 
+from simsure.cli.messages import say
 from simsure_bridges.errors import SimsureError
 
 INTERRUPTED = 130
@@ -26,16 +26,15 @@ def main() -> NoReturn:
         code = _dispatch(sys.argv[1:])
         sys.stdout.flush()
     except SimsureError as error:
-        from simsure.cli.messages import say
-
         say(f"Error: {error}")
         code = error.exit_code
     except KeyboardInterrupt:
         code = INTERRUPTED
-    except BrokenPipeError:  # as after `| head`
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        code = 0
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or leaving would fail to write again
+        code = 0 if isinstance(error, BrokenPipeError) else 1  # the first is `| head`
+        if code:
+            say(f"Error: {error.filename or 'output'}: {error.strerror or error}.")
     finally:
         gc.freeze()  # nor is it worth looking on the way out
     sys.exit(code)

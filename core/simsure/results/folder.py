@@ -5,6 +5,7 @@ import itertools
 import re
 import shutil
 import time
+from collections.abc import Collection
 from pathlib import Path
 
 from simsure.results import journal
@@ -15,6 +16,17 @@ _OURS = (
     *(journal.NAME, f"{journal.NAME}-journal", "result.json", "report.html"),
     *("estimates.csv", "comparisons.csv", "figures", "logs"),
 )
+FIGURES = (
+    "means",
+    "levels",
+    "effort",
+    "sweep",
+    "batch-means",
+    "run-means",
+    "comparison",
+    "differences",
+)
+FIGURE_KINDS = ("png", "pdf")
 _ASIDE = ".replaced"
 
 
@@ -61,9 +73,12 @@ def undo(folder: Path) -> None:
             path.rmdir()
 
 
-def remove_report(folder: Path) -> None:
-    (folder / "report.html").unlink(missing_ok=True)
-    shutil.rmtree(folder / "figures", ignore_errors=True)
+def remove_report(folder: Path, spare: Collection[Path] = ()) -> None:
+    """Only figures of ours go: users keep their own in that folder too."""
+    figures = (folder / "figures" / f"{name}.{kind}" for name in FIGURES for kind in FIGURE_KINDS)
+    for path in {folder / "report.html", *figures}.difference(spare):
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 def _fresh(name: str) -> Path:

@@ -1,13 +1,13 @@
 """report.html, and its figures as files."""
 
 import base64
-import contextlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from simsure.results.comparison import Comparison
 from simsure.results.files import replace_files
+from simsure.results.folder import FIGURE_KINDS, remove_report
 from simsure.results.methods import methods
 from simsure.results.overview import overview
 from simsure.results.page import render
@@ -16,8 +16,6 @@ from simsure.results.result import Result
 from simsure.results.wording import shorten
 from simsure_bridges.parameters import plain_text
 
-_KINDS = ("png", "pdf")
-
 
 def write_report(result: Result | Comparison, folder: Path) -> Path:
     """Write report.html, which needs no other file, and figures/. Returns the report's path."""
@@ -25,8 +23,10 @@ def write_report(result: Result | Comparison, folder: Path) -> Path:
     pictures = []
     for plot in choice.plots(result):
         figure = plot.figure()
-        files = {kind: canvas.encoded(figure, kind) for kind in _KINDS}
-        contents |= {folder / "figures" / f"{plot.name}.{kind}": files[kind] for kind in _KINDS}
+        files = {kind: canvas.encoded(figure, kind) for kind in FIGURE_KINDS}
+        contents |= {
+            folder / "figures" / f"{plot.name}.{kind}": files[kind] for kind in FIGURE_KINDS
+        }
         pictures.append(vars(plot) | {"data": base64.b64encode(files["png"]).decode()})
     report = folder / "report.html"
     contents[report] = render(
@@ -38,11 +38,7 @@ def write_report(result: Result | Comparison, folder: Path) -> Path:
         record=_record(result),
     ).encode()
     replace_files(contents)
-    # Only figures of ours are stale: users keep their own in that folder too.
-    ours = {folder / "figures" / f"{name}.{kind}" for name in choice.NAMES for kind in _KINDS}
-    for stale in ours - contents.keys():
-        with contextlib.suppress(OSError):
-            stale.unlink()
+    remove_report(folder, spare=contents)
     return report
 
 

@@ -29,8 +29,8 @@ class Chunk:
 class StoredRuns:
     """One series of runs at one sweep point. Look-ups see what was there when it was opened."""
 
-    def __init__(self, journal: Journal, point: int, name: str, first: int) -> None:
-        self._journal, self._key = journal, (point, name)
+    def __init__(self, journal: Journal, point: int, name: str, first: int, max_steps: int) -> None:
+        self._journal, self._key, self._max_steps = journal, (point, name), max_steps
         journal.write("REPLACE INTO series VALUES (?, ?, ?)", [(point, name, first)])
         rows = journal.read(
             "SELECT rowid, first, first + count FROM runs "
@@ -52,8 +52,10 @@ class StoredRuns:
             return None
         for at in np.flatnonzero((self._firsts <= run) & (run < self._ends)):
             chunk = int(self._ids[at])
-            ((bits,),) = self._journal.read("SELECT wanted FROM runs WHERE rowid = ?", chunk)
-            if _mask(bits, len(wanted))[wanted].all():
+            query = "SELECT wanted, steps FROM runs WHERE rowid = ?"
+            ((bits, steps),) = self._journal.read(query, chunk)
+            within_budget = np.frombuffer(steps, "<i8").max() <= self._max_steps
+            if within_budget and _mask(bits, len(wanted))[wanted].all():
                 return chunk, int(self._ends[at])
         return None
 

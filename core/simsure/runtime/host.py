@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from simsure.query.evaluate import Evaluator
 from simsure.query.plan import make_plan
 from simsure_bridges import registry
+from simsure_bridges.digests import check_unchanged
 from simsure_bridges.driver import Driver
 from simsure_bridges.errors import InputError, ModelError, SimsureError
 from simsure_bridges.simulator import Simulator
@@ -42,6 +43,7 @@ class Host:
         self._query = self._unfinished = None
         if self.driver is None or self._parameters != dict(parameters):
             self.close()
+            check_unchanged(self.spec)
             merged = self.spec.parameters | to_parameters(parameters)
             spec = replace(self.spec, parameters=merged)
             self.driver, self._parameters = Driver(self._build(spec), spec), dict(parameters)

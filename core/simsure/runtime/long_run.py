@@ -6,7 +6,7 @@ import numpy as np
 
 from simsure.results.stored_runs import Floats, StoredBatches
 from simsure.runtime.pool import SLICE, Pool, Task, failure_of, lost_again, repeated
-from simsure.runtime.slots import Gone, Slot
+from simsure.runtime.slots import OVERDUE, Gone, Slot
 from simsure_bridges.errors import Lost, SimsureError
 from simsure_proto.simulator_pb2 import Job, Means, Rows
 
@@ -27,7 +27,7 @@ class LongRun:
         self.steps = 0
         self._lengths: list[int] = []  # still to come
         self._rows: list[Floats] = []
-        self._busy = self._lost = self._replay = False
+        self._busy = self._lost = self._overdue = self._replay = False
         self._error: SimsureError | None = None
         self._spent = 0.0
         pool.join(self)
@@ -88,11 +88,12 @@ class LongRun:
             self._rows.extend(means)
             self.steps += sum(lengths[: len(means)])
             del self._lengths[: len(means)]
-            # To be lost twice is the run's fault only with no progress in between.
-            self._lost &= not len(means)
+            # Over days, two deaths are the run's fault only with no progress in between.
+            self._lost &= self._overdue or not len(means)
             self._busy = self._replay = False
             if isinstance(error, Lost) and not self._lost:
                 self._pool.notice(repeated(error))
+                self._overdue = error.reason.startswith(OVERDUE)
                 self._lost, self._replay, self._spent = True, self.steps > 0, 0.0
             else:
                 self._error = lost_again(error, self._seed) if isinstance(error, Lost) else error

@@ -15,6 +15,7 @@ SLICE = (
     0.1  # seconds of work in a job: long beside a round trip, short beside what a crash may cost
 )
 LEAST_BUILD_SECONDS = 60.0  # building a model is no part of a run, but it must not hang either
+INTERRUPTED = "interrupted"
 
 Task = Callable[[Slot], None]
 
@@ -39,9 +40,10 @@ class Pool:
         self.lock = threading.RLock()
         self.slots: list[Slot] = []
         self.inline: Slot | None = None  # if set, whoever waits does the work
-        self.working_inline = False
+        self._working_inline = False
         self.elastic = False  # whether more slots may come
         self.runs = 0  # finished so far, needed or not
+        self.progressed = False  # whether any job gave a row
         self.halted = ""
         self.error: BaseException | None = None  # why it halted, if it was not asked to
         self._demands: list[Demand] = []
@@ -87,21 +89,29 @@ class Pool:
         if self.inline is None:
             self._delivered.wait()
         elif task := self._claim(self.inline, None):
-            self.working_inline = True
+            self._working_inline = True
             try:
                 task[1](self.inline)
             except KeyboardInterrupt:
-                self.halt("interrupted")
+                self.halt(INTERRUPTED)
             finally:
-                self.working_inline = False
+                self._working_inline = False
 
     def attempt(self, slot: Slot, job: Job, timeout: float | None) -> Rows:
         try:
-            return attempt(slot, job, timeout)
+            rows = attempt(slot, job, timeout)
         except Lost:
             if self.halted:
                 raise Gone from None  # we ended it ourselves
             raise
+        self.progressed = self.progressed or bool(rows.steps)
+        return rows
+
+    def interrupt(self) -> None:
+        """For a signal handler: halt, so that every rule returns what it has."""
+        self.halt(INTERRUPTED)
+        if self._working_inline:
+            raise KeyboardInterrupt
 
     def halt(self, reason: str, error: BaseException | None = None) -> None:
         with self.lock:

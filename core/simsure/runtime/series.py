@@ -150,11 +150,13 @@ class Series:
                 self._pool.notice(repeated(error))
                 self._deliver(again=[(run, 1) for run in range(first, first + count)])
             return
-        finished, failure = len(rows.steps), failure_of(rows)
+        values, width = np.frombuffer(rows.values, "<f8"), int(np.count_nonzero(wanted))
+        # A run that failed late in its window leaves the rows of its first half, which are no run.
+        finished, failure = len(values) // width, failure_of(rows)
         chunk = None
         if finished:
-            values = np.frombuffer(rows.values, "<f8").reshape(finished, -1)
-            chunk = Chunk(first, wanted, np.array(rows.steps, np.int64), values)
+            steps = np.array(rows.steps, np.int64)[:finished]
+            chunk = Chunk(first, wanted, steps, values[: finished * width].reshape(-1, width))
             self._stored.add(chunk)
             self._spent = self._spent / 2 + time.monotonic() - began
             self._counted = self._counted / 2 + finished

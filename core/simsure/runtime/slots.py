@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import sys
 import threading
 from pathlib import Path
@@ -101,7 +102,9 @@ class InlineSlot:
         self._host = Host(spec)
 
     def run(self, job: Job, timeout: float | None) -> Rows:
-        with contextlib.redirect_stdout(sys.stderr):  # standard output belongs to results
+        directory = self._host.spec.directory
+        there = contextlib.chdir(directory if os.path.isdir(directory) else os.curdir)
+        with there, contextlib.redirect_stdout(sys.stderr):  # standard output belongs to results
             return self._host.run(job)
 
     def close(self) -> None:

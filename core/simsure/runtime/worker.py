@@ -47,6 +47,12 @@ def _detach() -> tuple[TextIO, TextIO]:
 
 def _outlive_no_one(orders: TextIO, folder: str) -> None:
     """The pipe closes when the parent ends, however it ends."""
+    if sys.platform == "linux":  # the kernel acts even if the model never lets this thread run
+        import fcntl
+
+        fcntl.fcntl(orders, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(orders, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(orders, fcntl.F_SETFL, os.O_ASYNC)
     orders.read()
     shutil.rmtree(folder, ignore_errors=True)
     if hasattr(os, "killpg"):

@@ -11,17 +11,6 @@ from simsure.results.result import Result
 from simsure.results.series import series
 from simsure_bridges.errors import InputError, suggest
 
-NAMES = (
-    "means",
-    "levels",
-    "effort",
-    "sweep",
-    "batch-means",
-    "run-means",
-    "comparison",
-    "differences",
-)
-
 
 def plots(result: Result | Comparison, properties: Sequence[str] = ()) -> list[Plot]:
     """Of the named properties, or of all."""
