@@ -84,6 +84,6 @@ class Source(Protocol):
         """The pilot, at step 0. Its seed is no other run's."""
 
     def together(self, first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
-        """Both results, side by side where there are workers. `first` must not wait for `second`."""
+        """Both results, side by side if there are workers. `first` must not wait for `second`."""
 
     def report(self, progress: Progress) -> None: ...
