@@ -18,6 +18,7 @@ from simsure_bridges.resolve import example_path, resolve
 from simsure_bridges.text import read_text
 
 if TYPE_CHECKING:
+    from simsure.query.plan import Plan
     from simsure.results.result import Result
 
 _ANALYSES = {"transient": "transient", "warmup": "warmup"}  # the other commands are "steady"
@@ -71,18 +72,24 @@ def run(
 
     If it has commands of several kinds, `only` names the one to run.
     """
-    from simsure.query.plan import make_plan
-
     given = checked.given(options, SteadyOptions.__annotations__)
-    path = _query_file(query)
-    text = str(query) if path is None else read_text(path, "query file")
-    command = make_plan(text, only, "query" if path is None else str(query)).command
+    path, text, plan = read_query(query, only)
+    command = plan.command
     if command.startswith("manual") and "warmup" not in given:
         raise InputError(f"{command} takes its warm-up from --warmup. Add it.")
     if not command.startswith("manual") and "warmup" in given:
         raise InputError(f"--warmup is for manualBM and manualRD, but the query runs {command}.")
     analysis = _ANALYSES.get(command, "steady")
     return _analyse(model, given, analysis, command, text, query_file=str(path or ""))
+
+
+def read_query(query: str | os.PathLike[str], only: str | None) -> "tuple[Path | None, str, Plan]":
+    """Its file, if it is one, its text and its plan."""
+    from simsure.query.plan import make_plan
+
+    path = _query_file(query)
+    text = str(query) if path is None else read_text(path, "query file")
+    return path, text, make_plan(text, only, "query" if path is None else str(query))
 
 
 def _query_file(query: str | os.PathLike[str]) -> Path | None:

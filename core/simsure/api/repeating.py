@@ -23,6 +23,8 @@ def repeat_command(source: PoolSource, error: ModelError) -> str:
         steps = first if first == last else range(first, last + 1)
         more = f", parameters={parameters!r}" if parameters else ""
         return f"simsure.trace({spec.name}, {names!r}, {steps!r}, run_seed={error.seed}{more})"
+    if not spec.model_file and (spec.interpreter or not spec.target):
+        return ""  # only MultiVeStA's flags can name this model, and `trace` does not take them
     words = ["simsure", "trace", spec.label or spec.target]
     words += [word for name in names for word in ("--obs", name)]
     words += ["--steps", f"{first}:{last}" if first < last else str(last)]

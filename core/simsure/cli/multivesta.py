@@ -17,7 +17,6 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.model_values import class_path
 from simsure_bridges.resolve import resolve
 from simsure_bridges.spec import ModelSpec
-from simsure_bridges.text import read_text
 
 if TYPE_CHECKING:
     from simsure import Result
@@ -51,10 +50,10 @@ def multivesta(arguments: list[str]) -> int:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the CSV files with -op.")
 
-    from simsure.query.plan import make_plan
+    from simsure.api.analyses import read_query
     from simsure.results.multivesta_csv import write_multivesta_csv
 
-    plan = make_plan(read_text(query, "query file"), flags.get("--only"), str(query))
+    *_, plan = read_query(query, flags.get("--only"))
     options = run_options(flags, plan.expressions, _warn)
     written: list[Path] = []
 
