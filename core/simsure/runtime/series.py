@@ -84,6 +84,8 @@ class Series:
             return None
         first, count = self._next, min(size, self._stored.gap(self._next) or size)
         count = min(count, math.ceil((self._runs.stop - first) / self._slots))
+        if self._pool.inline is not None:  # no one works meanwhile, so a surplus is pure loss
+            count = min(count, self._needed - first)
         self._next += count
         return partial(self._run, first, count, self._wanted)
 
