@@ -14,6 +14,7 @@ from simsure.results.estimate import Batches, Estimate, Regime
 from simsure.results.folder import FIGURES
 from simsure.results.methods import methods
 from simsure.results.plots.choice import plots
+from simsure.results.plots.steady import evened
 from simsure.results.report import write_report
 
 PILOT = Batches(0, (16, 32, 64), (0.9, 0.5, 0.5))
@@ -158,3 +159,9 @@ def test_the_methods_paragraph_describes_this_analysis(analysis, settings, said,
     paragraph = methods(result([estimate()], analysis, settings))
     assert re.search(said, paragraph) and not re.search(unsaid, paragraph)
     assert "simsure 0.1.0" in paragraph
+
+
+def test_short_warmup_batches_are_drawn_at_the_size_of_the_later_ones():
+    edges, means = evened(Batches(0, (2, 4, 6, 10, 14), (1.0, 3.0, 5.0, 7.0, 8.0)))
+    assert edges.tolist() == [0, 4, 6, 10, 14]
+    assert means.tolist() == [2, 5, 7, 8]

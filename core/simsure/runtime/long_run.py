@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from simsure.results.stored_runs import Floats, StoredBatches
-from simsure.runtime.pool import SLICE, Pool, Task, failure_of, lost_again, repeated
+from simsure.runtime.pool import LONGEST_SLICE, Pool, Task, failure_of, lost_again, repeated
 from simsure.runtime.slots import OVERDUE, Gone, Slot
 from simsure_bridges.errors import Lost, SimsureError
 from simsure_proto.simulator_pb2 import Job, Means, Rows
@@ -64,7 +64,7 @@ class LongRun:
         if self._replay:
             self._pool.notice(REPLAYED)
         lengths = self._lengths[:MOST_BATCHES_IN_JOB]
-        job = Job(seeds=[self._seed], seconds=2 * SLICE)
+        job = Job(seeds=[self._seed], seconds=LONGEST_SLICE)
         job.MergeFrom(self._job)
         job.means.CopyFrom(Means(start=self.steps, lengths=lengths))
         timeout = self._pool.timeout and max(self._pool.timeout - self._spent, 1e-3)

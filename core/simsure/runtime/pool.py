@@ -11,9 +11,8 @@ from simsure_bridges.errors import Lost, ModelError, SimsureError
 from simsure_bridges.wire import to_error, to_failure
 from simsure_proto.simulator_pb2 import Job, Rows
 
-SLICE = (
-    0.1  # seconds of work in a job: long beside a round trip, short beside what a crash may cost
-)
+# Seconds of work in a job: long beside a round trip, short beside what a crash may cost.
+SLICE, LONGEST_SLICE = 0.3, 0.4
 LEAST_BUILD_SECONDS = 60.0  # building a model is no part of a run, but it must not hang either
 INTERRUPTED = "interrupted"
 

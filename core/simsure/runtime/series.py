@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from simsure.results.stored_runs import Chunk, Floats, Mask, StoredRuns
-from simsure.runtime.pool import SLICE, Pool, Task, failure_of, lost_again, repeated
+from simsure.runtime.pool import LONGEST_SLICE, SLICE, Pool, Task, failure_of, lost_again, repeated
 from simsure.runtime.seeds import run_seeds
 from simsure.runtime.slots import Gone, Slot
 from simsure_bridges.errors import Lost, SimsureError
@@ -137,7 +137,7 @@ class Series:
     def _run(self, first: int, count: int, wanted: Mask, slot: Slot) -> None:
         job, seeds = self._make_job(wanted), run_seeds(self._seed, first, count).tolist()
         job.seeds.extend(seeds)
-        job.seconds = 2 * SLICE if count > 1 else 0
+        job.seconds = LONGEST_SLICE if count > 1 else 0
         timeout = self._pool.timeout and self._pool.timeout + job.seconds
         began = time.monotonic()
         try:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
+from numpy.typing import NDArray
 
 from simsure.results.estimate import Batches, Estimate
 from simsure.results.plots import canvas
@@ -53,9 +54,19 @@ def _batches(estimate: Estimate) -> Batches | None:
     return next((batches for batches in found if batches and batches.ends), None)
 
 
-def _pilot(axes: Axes, estimate: Estimate, batches: Batches) -> None:
+def evened(batches: Batches) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Edges and means, with short batches merged: their noise would look like a transient."""
     edges = np.array([batches.start, *batches.ends], dtype=float)
-    means = np.array(batches.means, dtype=float)
+    lengths = np.diff(edges)
+    longest = lengths.max()
+    begins = np.diff((edges[:-1] - edges[0]) // longest, prepend=-1) > 0
+    firsts = np.flatnonzero(begins | (lengths == longest))
+    sums = np.add.reduceat(lengths / longest * batches.means, firsts)
+    return np.append(edges[firsts], edges[-1]), sums / np.add.reduceat(lengths / longest, firsts)
+
+
+def _pilot(axes: Axes, estimate: Estimate, batches: Batches) -> None:
+    edges, means = evened(batches)
     axes.plot(edges, np.append(means, means[-1]), drawstyle="steps-post", color=BLUE, linewidth=1)
     own = estimate.bm or estimate
     if own.warmup:
