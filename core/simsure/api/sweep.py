@@ -1,7 +1,6 @@
 """The stopping rule at every sweep point, all on one pool, and the result that they add up to."""
 
 import platform
-import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
@@ -174,5 +173,5 @@ def _failure(source: PoolSource) -> str:
 
 
 def _versions() -> dict[str, str]:
-    libraries = {name: sys.modules[name].__version__ for name in ("numpy", "scipy")}
+    libraries = {name: import_module(name).__version__ for name in ("numpy", "scipy")}
     return {"simsure": simsure.__version__, "python": platform.python_version(), **libraries}

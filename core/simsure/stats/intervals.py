@@ -1,18 +1,23 @@
-"""Confidence intervals for a mean, each for many samples at once."""
+"""Confidence intervals for a mean, each for many samples at once.
+
+SciPy is imported on first use, so that the workers are already running while it loads.
+"""
 
 import numpy as np
-from scipy import special
 
 from simsure.stats.moments import Floats, Summary
 
 
 def t_quantile(alpha: float, freedom: float) -> float:
     """The half width, in standard errors, of Student's interval. NaN with no freedom."""
+    from scipy import special
+
     return -float(special.stdtrit(freedom, alpha / 2))
 
 
 def clopper_pearson(successes: Floats, n: int, alpha: float) -> tuple[Floats, Floats]:
     """The exact interval for a probability."""
+    from scipy import special
 
     def lower(count: Floats) -> Floats:
         return np.where(count > 0, special.betaincinv(count, n - count + 1, alpha / 2), 0.0)
