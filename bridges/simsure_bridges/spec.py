@@ -28,6 +28,11 @@ class ModelSpec:
     digests: dict[str, str] = field(default_factory=dict)  # of its files, once it is in use
 
     @property
+    def served(self) -> bool:
+        """Whether servers hold the model."""
+        return self.kind in ("grpc", "grpcs")
+
+    @property
     def file(self) -> Path | None:
         """The target, if that is a file which a worker must find."""
         path = Path(self.target)

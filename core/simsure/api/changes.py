@@ -75,7 +75,7 @@ def _changed_settings(before: ModelSpec, now: ModelSpec, overrides: list[str]) -
 
 
 def _identity(spec: ModelSpec) -> dict[str, Any]:
-    served = spec.kind in ("grpc", "grpcs")  # servers may move, and what they run is unseen
+    served = spec.served  # servers may move, and what they run is unseen
     return {
         "kind": "grpc" if served else spec.kind,
         "command or module": "" if served or spec.file else spec.target,

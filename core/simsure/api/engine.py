@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from simsure.runtime.pool import Pool
     from simsure_proto.simulator_pb2 import Job
 
-_SERVERS = ("grpc", "grpcs")
-
 
 class Engine(contextlib.ExitStack):
     """Local workers start here and now, and load while this process does its own imports."""
@@ -34,7 +32,7 @@ class Engine(contextlib.ExitStack):
         self.slots: list[Slot] = []
         if execution.workers == 0 and spec.kind != "python":
             raise InputError("--workers 0 runs only a Python model in this process. Use 1 or more.")
-        if spec.kind in _SERVERS:
+        if spec.served:
             from simsure.runtime.remote import server_slots
 
             self.slots = server_slots(spec, execution.workers)

@@ -45,7 +45,7 @@ def serve(
             raise InputError("Clients send no token without TLS. Add TLS, or unset SIMSURE_TOKEN.")
     port = checked.whole(port, "--port", 0, 65535)
     spec = resolve(model, parameters=parameters, classpath=classpath)
-    if spec.kind in ("grpc", "grpcs"):
+    if spec.served:
         raise InputError(f"{spec.label} is served already. Analyse it as it is.")
     if workers is None:
         workers = default_workers(registry.worker_memory(spec))
