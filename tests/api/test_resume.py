@@ -5,11 +5,13 @@ import signal
 import sqlite3
 import sys
 import time
+from contextlib import closing
 
 import pytest
 from tests.processes import WALKER, resets, start, until, workers_end
 
 import simsure
+from simsure.results.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("here")
 QUICK = {"seed": 1, "report": False, "workers": 0, "out": "out"}
@@ -46,9 +48,10 @@ def test_resume_after_a_signal_gives_the_undisturbed_estimates(how, workers, her
     assert safe.isdisjoint(seed for seed, _ in resets(here / "log"))
 
 
-def test_resume_after_a_full_disk(simsure_command):
+@pytest.mark.parametrize("room", [600_000, 140_000])  # the second fills in the first commit
+def test_resume_after_a_full_disk(room, simsure_command):
     def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     flags = "--obs", "x", "--steps", "1:100", "--runs", 2000, "--seed", 1, "--no-report"
     full = simsure_command("transient", WALKER, *flags, "--out", "out", preexec_fn=small_disk)
@@ -56,6 +59,16 @@ def test_resume_after_a_full_disk(simsure_command):
     assert "simsure resume out" in full.stderr and "Traceback" not in full.stderr
     expected = simsure.transient(WALKER, "x", range(1, 101), runs=2000, seed=1)
     assert simsure.resume("out", report=False).estimates == expected.estimates
+
+
+def test_the_request_is_on_disk_before_any_run(here):
+    with closing(Journal(here, write=True, new=True)) as journal:
+        journal.set_request({"id": "asked"})
+        (here / "crashed").mkdir()
+        for file in here.glob("journal.sqlite*"):
+            shutil.copy(file, here / "crashed")
+    with closing(Journal(here / "crashed")) as journal:
+        assert journal.request() == {"id": "asked"}
 
 
 def test_a_tighter_delta_reuses_the_stored_runs(here):

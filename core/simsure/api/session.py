@@ -69,9 +69,9 @@ def conduct(
             engine.close()
             error = sweep.error()
             in_vain = error is not None and not sweep.progressed
+            journal.finish()
             if in_vain and earlier is not None:
                 journal.set_request(earlier.to_json())
-            journal.finish()
             error = error or journal.error
             if error is not None and in_vain and _dispensable(error, folder, earlier):
                 raise error

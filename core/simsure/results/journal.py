@@ -55,7 +55,10 @@ class Journal:
         return dict(json.loads(rows[0][0]))
 
     def set_request(self, request: dict[str, Any]) -> None:
-        self.write("REPLACE INTO request (rowid, json) VALUES (1, ?)", [(json.dumps(request),)])
+        """Committed at once and alone: without it, nothing in the folder can be resumed."""
+        statement = "REPLACE INTO request (rowid, json) VALUES (1, ?)"
+        with self._lock, self._explained(), self._database:
+            self._database.execute(statement, (json.dumps(request),))
 
     def is_empty(self) -> bool:
         return not self.read("SELECT 1 FROM runs UNION ALL SELECT 1 FROM batches LIMIT 1")
