@@ -39,3 +39,18 @@ def alive(pid):
 
 def workers_end(log):
     return until(lambda: not any(alive(pid) for _, pid in resets(log)), 30)
+
+
+def peak_memory(prepare):
+    """The most bytes held by the work that `prepare()` returns.
+
+    It runs in a fresh process: in this one, Dask's and pytest's threads allocate too.
+    """
+    script = f"""
+import runpy, tracemalloc
+work = runpy.run_path({prepare.__code__.co_filename!r})[{prepare.__name__!r}]()
+tracemalloc.start()
+work()
+print(tracemalloc.get_traced_memory()[1])
+"""
+    return int(subprocess.check_output([sys.executable, "-c", script], cwd=WALKER.parents[1]))

@@ -1,9 +1,9 @@
 """The common shapes of query really do run in the bridge's bulk loops."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
+from numpy.testing import assert_equal
+from tests.processes import peak_memory
 from tests.query.reference import Walk, evaluator, values
 
 from simsure.query.writing import steady_query, transient_query
@@ -91,11 +91,11 @@ class Bulk(Walk):
         return len(gaps)
 
 
-def test_the_memory_of_a_mean_does_not_grow_with_its_length():
+def long_mean():
     it = evaluator(steady_query([0, 1, 2, 3], "autoBM"), Bulk())
     it.driver.reset(1)
-    tracemalloc.start()
-    assert it.mean(10**7).tolist() == [0.5] * 4
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 2 * 2**20
+    return lambda: assert_equal(it.mean(10**7), [0.5] * 4)
+
+
+def test_the_memory_of_a_mean_does_not_grow_with_its_length():
+    assert peak_memory(long_mean) < 2 * 2**20

@@ -1,11 +1,11 @@
 """What queries mean, on examples whose values are known."""
 
 import math
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pytest
+from tests.processes import peak_memory
 from tests.query.reference import Walk, evaluator, values
 
 from simsure.query.plan import make_plan
@@ -130,17 +130,17 @@ class Still(Walk):
         pass
 
 
-def test_a_long_recursion_needs_constant_memory():
+def recursion():
     it = evaluator(
         "f(n) = if n == 0 then 1 else #g(n - 1) fi; g(n) = f(n); eval E[f(1e6)];", Still()
     )
     assert it.values(1, np.ones(1, bool), 10**6) == 1
     assert it.driver.steps == 10**6
-    tracemalloc.start()
-    it.values(1, np.ones(1, bool), 50_000)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 50_000  # less than a byte a step
+    return lambda: it.values(1, np.ones(1, bool), 50_000)
+
+
+def test_a_long_recursion_needs_constant_memory():
+    assert peak_memory(recursion) < 50_000  # less than a byte a step
 
 
 @pytest.mark.parametrize(
