@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsure_bridges.errors import InputError, ModelError, SimsureError, suggest
-from simsure_bridges.simulator import Simulator
+from simsure_bridges.simulator import Simulator, not_finite
 from simsure_bridges.spec import ModelSpec
+from simsure_bridges.tour import Tour, Toured
 
 BUILT_IN = ("steps", "completed")
 
@@ -101,6 +102,21 @@ class Driver:
         self, gaps: NDArray[np.int64], parts: tuple[str, ...], out: NDArray[np.float64]
     ) -> None:
         """`record` into a C-contiguous array, with no aliases and next to no overhead."""
+        self.record_unchecked(gaps, parts, out)
+        self.check_finite(gaps, parts, out)
+
+    def check_finite(
+        self, gaps: NDArray[np.int64], parts: tuple[str, ...], out: NDArray[np.float64]
+    ) -> None:
+        """Raise for the first value that is not finite among those just recorded."""
+        if b"\0" in (finite := np.isfinite(out)).tobytes():  # quicker than all(), if small
+            row, column = np.argwhere(~finite)[0]
+            self.steps -= int(gaps[row + 1 :].sum())
+            raise self.not_finite(parts[column], out[row, column])
+
+    def record_unchecked(
+        self, gaps: NDArray[np.int64], parts: tuple[str, ...], out: NDArray[np.float64]
+    ) -> None:
         if "steps" not in parts and "completed" not in parts:
             self._record(gaps, parts, out)
             return
@@ -143,6 +159,17 @@ class Driver:
             self.steps = end  # at the limit, or frozen outside the interval
         return value
 
+    def tour(
+        self, tour: Tour, seeds: NDArray[np.int64], out: NDArray[np.float64], seconds: float
+    ) -> Toured:
+        """The simulator's own `tour`. Call `reset` before any other step."""
+        assert self.simulator.tour is not None
+        runs, failure = self.simulator.tour(tour, seeds, out, seconds)
+        if failure is None:
+            return Toured(runs)
+        self.seed, self.steps = int(seeds[runs]), 0
+        return Toured(runs, self._in_bulk(failure))
+
     def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
         """The error to show for what the simulator raised at this step."""
         explained = self.simulator.explain(error, observation)
@@ -157,8 +184,7 @@ class Driver:
         return explained
 
     def not_finite(self, observation: str, value: float) -> SimsureError:
-        reason = f"it returned {value}, which cannot enter a mean. Make eval give a finite number."
-        return self.explain(ModelError(reason), observation)
+        return self.explain(not_finite(value), observation)
 
     def _in_bulk(self, error: SimsureError) -> SimsureError:
         if isinstance(error, ModelError):
@@ -176,9 +202,5 @@ class Driver:
             taken = self.simulator.record(gaps, own, out)
         except SimsureError as error:
             raise self._in_bulk(error) from None
-        if b"\0" in (finite := np.isfinite(out)).tobytes():  # quicker than all(), if small
-            row, column = np.argwhere(~finite)[0]
-            self.steps += int(gaps[: row + 1].sum())
-            raise self.not_finite(own[column], out[row, column])
         self.steps += int(gaps.sum()) if self.simulator.can_finish else taken
         return taken

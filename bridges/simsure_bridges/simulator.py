@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from simsure_bridges.tour import TourLoop
+
 
 class Simulator(ABC):
     """A model built with one set of parameters, used from one thread.
@@ -25,6 +27,7 @@ class Simulator(ABC):
     observations: Sequence[str] | None = None  # all that the model offers, where that is known
     aliases: Mapping[str, Sequence[str]] = {}  # defaults, which the user's aliases replace
     can_finish = False  # whether `finished` can ever be true
+    tour: TourLoop | None = None  # worth having where a step takes nanoseconds
 
     @abstractmethod
     def reset(self, seed: int) -> None: ...
@@ -102,3 +105,9 @@ class Simulator(ABC):
         if isinstance(explained, ModelError):
             explained.step = step
         return explained
+
+
+def not_finite(value: float) -> ModelError:
+    return ModelError(
+        f"it returned {value}, which cannot enter a mean. Make eval give a finite number."
+    )

@@ -13,8 +13,10 @@ import numpy as np
 from simsure.query.evaluate import Evaluator
 from simsure.query.plan import make_plan
 from simsure_bridges.driver import Driver
-from simsure_bridges.simulator import Simulator
+from simsure_bridges.errors import ModelError
+from simsure_bridges.simulator import Simulator, not_finite
 from simsure_bridges.spec import ModelSpec
+from simsure_bridges.tour import STEPS, Toured
 
 
 class Walk(Simulator):
@@ -56,8 +58,8 @@ class Walk(Simulator):
     def advance_until(self, *arguments):
         return self._bulk(super().advance_until, arguments)
 
-    def _bulk(self, loop, arguments):
-        self.calls[loop.__name__] += 1
+    def _bulk(self, loop, arguments, counted=True):
+        self.calls[loop.__name__] += counted
         self.in_bulk = True
         try:
             return loop(*arguments)
@@ -65,9 +67,54 @@ class Walk(Simulator):
             self.in_bulk = False
 
 
+class TouringWalk(Walk):
+    """With the loop over whole runs, as plainly as its description allows."""
+
+    def tour(self, tour, seeds, out, seconds):
+        self.calls["tour"] += 1
+        for run, seed in enumerate(seeds.tolist()):
+            self.reset(seed)
+            self.steps, self.seen = 0, {}
+            try:
+                out[run] = self._bulk(self._cells, [tour], counted=False)
+            except ModelError as error:
+                return Toured(run, error)
+        return Toured(len(seeds))
+
+    def _cells(self, tour):
+        cells = []
+        for low, high, column in zip(tour.lows, tour.highs, tour.columns, strict=True):
+            while not low <= self._observe(tour, 0 if tour.waits else STEPS) <= high:
+                if self.steps >= tour.limit or (self.finished() and tour.waits):
+                    return cells + [math.nan] * (len(tour.columns) - len(cells))
+                if not self.finished():
+                    self.next()
+                self.steps, self.seen = self.steps + 1, {}
+            cells.append(self._observe(tour, column))
+        return cells
+
+    def _observe(self, tour, column):
+        if column < 0:
+            return self.steps if column == STEPS else self.finished()
+        if column not in self.seen:
+            self.seen[column] = self.eval(tour.names[column])
+        if not math.isfinite(self.seen[column]):
+            raise self.failure(not_finite(self.seen[column]), self.steps, tour.names[column])
+        return self.seen[column]
+
+
+class OneByOne(Evaluator):
+    def values(self, seed, wanted, limit):
+        ((values, (self.steps,)),) = self.rows([seed], wanted, limit)
+        return values[0]
+
+    def rows(self, seeds, wanted, limit):
+        return list(self.runs(np.array(seeds), wanted, limit, math.inf))
+
+
 def evaluator(text, simulator=None, aliases=None):
     driver = Driver(simulator or Walk(), ModelSpec("test", "", aliases=aliases or {}))
-    return Evaluator(make_plan(text), driver)
+    return OneByOne(make_plan(text), driver)
 
 
 def values(text, simulator=None, seed=1, max_steps=1000):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from tests.query.reference import BINARY, NoValue, Reference, Walk, evaluator, spell
+from tests.query.reference import BINARY, NoValue, Reference, TouringWalk, Walk, evaluator, spell
 
 from simsure.query import means
 from simsure_bridges.errors import InputError, SimsureError
@@ -94,21 +94,36 @@ def definitions(operators, random):
     )
 
 
-@pytest.mark.parametrize("clocked", [True, False], ids=["grid", "mixed"])
+@st.composite
+def thresholds(draw, name):
+    """Waits that lie on one line of stops."""
+    test = draw(one_of(COMPARISONS)), ("obs", draw(one_of(["x", "time", "n"]))), A
+    return "if", test, draw(expressions(A, B)), ("#", name, A, B)
+
+
+@pytest.mark.parametrize(
+    ("shape", "walk"),
+    [(shape, Walk) for shape in ("grid", "mixed")]
+    + [(shape, TouringWalk) for shape in ("grid", "mixed", "thresholds")],
+)
 @generated
 @given(st.data(), st.randoms(use_true_random=True), one_of(ALIASES), one_of([4, 11, 1000]))
-def test_transient_values(clocked, data, random, aliases, lifetime):
+def test_transient_values(shape, walk, data, random, aliases, lifetime):
+    clocked = shape == "grid"
     operators = {**SHARED, "free": (["a", "b"], data.draw(free_bodies()))}
     operators |= {name: (["a", "b"], data.draw(waits(name, clocked))) for name in "fg"}
     start = st.tuples(
         st.just("call"), one_of(["f", "g"] + ["free"] * (not clocked)), st.just(K), numbers
     )
     trees = data.draw(st.lists(start | start | expressions(K), min_size=1, max_size=3))
+    if shape == "thresholds":
+        operators["f"] = ["a", "b"], data.draw(thresholds("f"))
+        trees = [("call", "f", K, data.draw(numbers)) for _ in trees]
     points = sorted(data.draw(st.sets(one_of([0.0, 1.0, 2.0, 3.0, 6.0, 14.0, 2.5]), min_size=1)))
     listed = ", ".join(f"E[{spell(tree, random)}]" for tree in trees)
     text = f"{definitions(operators, random)}eval parametric({listed}, k, {points});"
     properties = [(tree, {"k": point}) for tree in trees for point in points]
-    model = Walk(lifetime)
+    model = walk(lifetime)
     it, wanted = evaluator(text, model, aliases), np.ones(len(properties), bool)
     for seed in range(4):
         limit = random.choice([0, 5, 30, 30, 30])
@@ -117,7 +132,8 @@ def test_transient_values(clocked, data, random, aliases, lifetime):
         try:
             expected = np.array([runs[i].result(*properties[i]) for i in chosen])
         except NoValue:
-            with pytest.raises(SimsureError, match=f"seed {seed}, step"):
+            # A wait for a step that no run has is refused before any run.
+            with pytest.raises(SimsureError, match=f"seed {seed}, step|a step that no run has"):
                 it.values(seed, wanted, limit)
         else:
             try:
@@ -129,7 +145,7 @@ def test_transient_values(clocked, data, random, aliases, lifetime):
             alive = [asked for asked in model.asked if asked[0] < lifetime]
             assert len(alive) == len(set(alive)), text
             if not np.isnan(expected).any():
-                assert it.driver.steps == max(runs[i].steps for i in chosen), text
+                assert it.steps == max(runs[i].steps for i in chosen), text
         if len(chosen) > 1:
             wanted[random.sample(list(chosen), len(chosen) // 2)] = False
 

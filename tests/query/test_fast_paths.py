@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_equal
 from tests.processes import peak_memory
-from tests.query.reference import Walk, evaluator, values
+from tests.query.reference import TouringWalk, Walk, evaluator, values
 
 from simsure.query.writing import steady_query, transient_query
 
@@ -53,6 +53,14 @@ def test_thresholds_take_one_call_each(test):
     query = f'f(x) = if {test} then s.rval("x") else #f(x) fi;'
     values(f"{query} eval parametric(E[ f(x) ], x, 50, 50, 500);", model := Walk())
     assert +model.calls == {"advance_until": 10, "eval": 1 + 10}
+
+
+@pytest.mark.parametrize("test", ['s.rval("steps") == x', 's.rval("time") >= x', "s.rval(0) < -x"])
+def test_many_runs_are_one_call_where_the_bridge_can_tour(test):
+    query = f'f(x) = if {test} then s.rval("x") * x else #f(x) fi;'
+    it = evaluator(f"{query} eval parametric(E[ f(x) ], x, 1, 1, 9);", model := TouringWalk())
+    ((rows, _),) = it.rows(range(50), np.ones(9, bool), 100)
+    assert (rows.shape, +model.calls) == ((50, 9), {"tour": 1})
 
 
 @pytest.mark.parametrize("test", ['s.rval("completed") == 1', 's.rval("completed")'])

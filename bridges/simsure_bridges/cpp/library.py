@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from simsure_bridges.errors import InputError, ModelError, SimsureError, suggest
 from simsure_bridges.parameters import Parameters, plain_text
-from simsure_bridges.simulator import Simulator
+from simsure_bridges.simulator import Simulator, not_finite
+from simsure_bridges.tour import Tour, Toured
 
 _VERSION = 1
-_BAD_INPUT = 2
+_BAD_INPUT, _NOT_FINITE = 2, 3
 
 
 class _Reply(ctypes.Structure):
@@ -29,6 +30,15 @@ class _Reply(ctypes.Structure):
         ("value", c_double),
         ("error", c_char_p),
         ("column", c_int64),
+        ("runs", c_int64),
+    )
+
+
+class _Tour(ctypes.Structure):
+    _fields_ = (
+        ("names", POINTER(c_char_p)),
+        *((name, c_int64) for name in ("waits", "limit", "cells")),
+        *((name, c_void_p) for name in ("lows", "highs", "columns")),
     )
 
 
@@ -42,6 +52,7 @@ class _Interface(ctypes.Structure):
         ("eval", CFUNCTYPE(c_int, c_void_p, c_char_p)),
         ("record", CFUNCTYPE(c_int, c_void_p, c_void_p, c_int64, c_void_p, c_int64, c_void_p)),
         ("advance_until", CFUNCTYPE(c_int, c_void_p, c_char_p, c_double, c_double, c_int64)),
+        ("tour", CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_double)),
     )
 
 
@@ -70,7 +81,7 @@ def _load(path: Path) -> Any:
 
 def _to_c(texts: Iterable[str]) -> "ctypes.Array[c_char_p]":
     encoded = [text.encode() for text in texts]
-    return (c_char_p * len(encoded))(*encoded)
+    return (c_char_p * (len(encoded) + 1))(*encoded, None)
 
 
 def _from_c(texts: Any) -> list[str]:
@@ -82,7 +93,8 @@ class LibrarySimulator(Simulator):
         calls = _load(path)
         self._reset, self._next, self._eval = calls.reset, calls.next, calls.eval
         self._record, self._advance_until = calls.record, calls.advance_until
-        self._close = calls.close
+        self._tour, self._close = calls.tour, calls.close
+        self.tour = self._runs
         self._reply = reply = _Reply()
         values = _to_c(map(plain_text, parameters.values()))
         if status := calls.open(reply, _to_c(parameters), values, len(parameters)):
@@ -90,8 +102,6 @@ class LibrarySimulator(Simulator):
         self._model = c_void_p(reply.model)
         self.can_finish = bool(reply.can_finish)
         self.observations = _from_c(reply.observations) if reply.observations else None
-        self._recorded: tuple[object, object, object] = (None, None, None)
-        self._arguments: tuple[object, ...] = ()
         read = _from_c(reply.parameters)
         if unread := [name for name in parameters if name not in read]:
             self.close()
@@ -120,14 +130,8 @@ class LibrarySimulator(Simulator):
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
     ) -> int:
-        # Successive runs pass the same arrays, and converting them costs as much as a short run.
-        last_gaps, last_observations, last_out = self._recorded
-        if gaps is not last_gaps or out is not last_out or observations != last_observations:
-            self._recorded = gaps, observations, out
-            rows = c_void_p(gaps.ctypes.data), c_int64(len(gaps))
-            columns = _to_c(observations), c_int64(len(observations))
-            self._arguments = self._model, *rows, *columns, c_void_p(out.ctypes.data)
-        if status := self._record(*self._arguments):
+        rows, columns = (gaps.ctypes.data, len(gaps)), (_to_c(observations), len(observations))
+        if status := self._record(self._model, *rows, *columns, out.ctypes.data):
             raise self._loop_error(status, observations)
         steps: int = self._reply.steps
         return steps
@@ -144,7 +148,18 @@ class LibrarySimulator(Simulator):
         model, self._model = self._model, c_void_p()
         self._close(model)
 
+    def _runs(
+        self, tour: Tour, seeds: NDArray[np.int64], out: NDArray[np.float64], seconds: float
+    ) -> Toured:
+        cells = (array.ctypes.data for array in (tour.lows, tour.highs, tour.columns))
+        told = _Tour(_to_c(tour.names), tour.waits, tour.limit, len(tour.columns), *cells)
+        runs = seeds.ctypes.data, len(seeds), out.ctypes.data
+        status = self._tour(self._model, ctypes.byref(told), *runs, seconds)
+        return Toured(self._reply.runs, self._loop_error(status, tour.names) if status else None)
+
     def _error(self, status: int) -> SimsureError:
+        if status == _NOT_FINITE:
+            return not_finite(self._reply.value)
         message = self._reply.error.decode(errors="replace")
         return InputError(message) if status == _BAD_INPUT else ModelError(message)
 

@@ -10,8 +10,9 @@ from simsure_bridges.errors import InputError, SimsureError, suggest
 from simsure_bridges.java import classpath, failures, jvm
 from simsure_bridges.java.program import Program
 from simsure_bridges.parameters import plain_text
-from simsure_bridges.simulator import Simulator
+from simsure_bridges.simulator import Simulator, not_finite
 from simsure_bridges.spec import ModelSpec
+from simsure_bridges.tour import Tour, Toured
 
 
 def open_model(spec: ModelSpec, program: Program) -> Simulator:
@@ -44,6 +45,8 @@ class JavaSimulator(Simulator):
         self._record = loops.record
         self._asked: tuple[str, ...] | None = None
         self._texts: dict[str, Any] = {}
+        self._toured: tuple[Tour | None, Any] = None, None  # the last one, and Java's copy of it
+        self.tour = self._runs
         self._share(1024, 4096)
         self.can_finish = bool(loops.canFinish())
         names = loops.observations()
@@ -78,15 +81,12 @@ class JavaSimulator(Simulator):
         if observations != self._asked:
             self._loops.ask(list(observations))
             self._asked = observations
-        rows, size = len(gaps), out.size
         try:
-            if rows > len(self._gaps) or size > len(self._values):
-                self._share(max(2 * rows, len(self._gaps)), max(2 * size, len(self._values)))
-            self._gaps[:rows] = gaps
-            taken = int(self._record(rows))
+            self._hand_over(gaps, out)
+            taken = int(self._record(len(gaps)))
         except jpype.JException as error:
             raise self._failure_in_loop(error) from None
-        out.reshape(-1)[:] = self._values[:size]
+        out.reshape(-1)[:] = self._values[: out.size]
         return taken
 
     def advance_until(
@@ -98,12 +98,34 @@ class JavaSimulator(Simulator):
             raise self._failure_in_loop(error) from None
         return int(taken), float(self._values[0])
 
-    def _share(self, rows: int, values: int) -> None:
+    def _runs(
+        self, tour: Tour, seeds: NDArray[np.int64], out: NDArray[np.float64], seconds: float
+    ) -> Toured:
+        if self._toured[0] is not tour:
+            arrays = (jpype.JArray.of(array) for array in (tour.lows, tour.highs, tour.columns))
+            copy = self._loops.tour(list(tour.names), tour.waits, tour.limit, *arrays)
+            self._toured = tour, copy
+        copy, failure = self._toured[1], None
+        try:
+            self._hand_over(seeds, out)
+            if not copy.run(len(seeds), min(seconds, 1e9)):
+                failure = self._failure_in_loop(not_finite(float(copy.notFinite)))
+        except jpype.JException as error:
+            failure = self._failure_in_loop(error)
+        out.reshape(-1)[:] = self._values[: out.size]
+        return Toured(int(copy.runs), failure)
+
+    def _hand_over(self, numbers: NDArray[np.int64], out: NDArray[np.float64]) -> None:
+        rooms = len(self._numbers), len(self._values)
+        if len(numbers) > rooms[0] or out.size > rooms[1]:
+            self._share(max(2 * len(numbers), rooms[0]), max(2 * out.size, rooms[1]))
+        self._numbers[: len(numbers)] = numbers
+
+    def _share(self, numbers: int, values: int) -> None:
         """Memory that both sides keep: copying into it is cheaper than wrapping each array."""
-        self._gaps: NDArray[np.int64] = np.frombuffer(self._loops.shareGaps(rows), np.int64)
-        self._values: NDArray[np.float64] = np.frombuffer(
-            self._loops.shareValues(values), np.float64
-        )
+        loops = self._loops
+        self._numbers: NDArray[np.int64] = np.frombuffer(loops.shareNumbers(numbers), np.int64)
+        self._values: NDArray[np.float64] = np.frombuffer(loops.shareValues(values), np.float64)
 
     def _text(self, observation: str) -> Any:
         if observation not in self._texts:

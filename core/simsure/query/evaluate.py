@@ -1,15 +1,24 @@
-"""A plan on one simulator: the values of a run, or the means of a stretch of steps."""
+"""A plan on one simulator: the values of runs, or the means of a stretch of steps."""
 
+import time
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from simsure.query.grid import Grid, Mask, Recording
+from simsure.query.grid import Grid, Integers, Line, Mask, line_of
 from simsure.query.means import Means
 from simsure.query.paths import Paths, Schedule
 from simsure.query.plan import Plan
+from simsure.query.recording import Recording, Touring
+from simsure.query.shapes import Shape
 from simsure.query.vectors import Floats
 from simsure_bridges.driver import Driver
+
+CELLS_AT_ONCE = 2**15  # they stay in the processor's cache
+
+Runs = tuple[Floats, list[int]]  # a row of values for each run, and the step at which it ended
 
 
 class Evaluator:
@@ -19,29 +28,62 @@ class Evaluator:
         self.plan = plan
         self.driver = driver
         self._asked: tuple[bytes, int] | None = None
-        self._way: Recording | Schedule
+        self._way: Touring | Recording | Schedule
+        self._grids: dict[Line, Grid] = {}
 
-    def values(self, seed: int, wanted: Mask, max_steps: int) -> Floats:
-        """The wanted properties on one run; NaN for those that have no value by `max_steps`."""
-        if (asked := (wanted.tobytes(), max_steps)) != self._asked:
-            self._way = self._grid.recording(wanted, max_steps) or self._paths.schedule(wanted)
-            self._asked = asked
-        self.driver.reset(seed)
-        if isinstance(way := self._way, Recording):
+    def runs(self, seeds: Integers, wanted: Mask, limit: int, deadline: float) -> Iterator[Runs]:
+        """The wanted properties, NaN where they have no value by the step `limit`.
+
+        After the first, no run begins past the deadline, which is in `time.monotonic`.
+        """
+        if (asked := (wanted.tobytes(), limit)) != self._asked:
+            self._way, self._asked = self._choose(wanted, limit), asked
+        way, done = self._way, 0
+        while done < len(seeds) and (not done or time.monotonic() <= deadline):
+            if isinstance(way, Schedule):
+                yield self._follow(way, int(seeds[done]), limit)
+                done += 1
+                continue
+            width = len(way.selection.cells) + 1
+            room = max(1, CELLS_AT_ONCE // (width + len(way.selection.numbers)))
+            some = seeds[done : done + room]
+            cells = np.empty((len(some), width))
+            count, failure = way.fill(some, cells, deadline)
+            ends = np.fmin(cells[:count, -1], limit).astype(np.int64).tolist()
             try:
-                return way.run(self.driver)
-            except ArithmeticError:  # run it again state by state, to say which property and why
-                self.driver.reset(seed)
-                way = self._paths.schedule(wanted)
-        return np.array(self._paths.run(way, max_steps), np.float64)
+                yield way.selection.values(cells[:count]), ends
+            except ArithmeticError:  # run them again state by state, to say which property and why
+                schedule = self._paths.schedule(wanted)
+                yield from (self._follow(schedule, seed, limit) for seed in some[:count].tolist())
+            if failure is not None:
+                raise failure
+            done += count
 
     def mean(self, length: int) -> Floats:
         """Each property's mean over the next `length` steps of the current run."""
         return self._means.over(length)
 
+    def _choose(self, wanted: Mask, limit: int) -> Touring | Recording | Schedule:
+        """This runs whenever the mask shrinks."""
+        first = self.plan.shapes[int(wanted.argmax())]
+        if (line := line_of(first, self.driver)) is not None:
+            if line not in self._grids:
+                self._grids = {line: Grid(line, self._lines[line], len(wanted), self.driver)}
+            if ((grid := self._grids[line]).stops[wanted] >= 0).all():
+                way = Recording if self.driver.simulator.tour is None else Touring
+                return way(grid, wanted, limit, self.driver)
+        return self._paths.schedule(wanted)
+
+    def _follow(self, schedule: Schedule, seed: int, limit: int) -> Runs:
+        self.driver.reset(seed)
+        return np.array([self._paths.run(schedule, limit)], np.float64), [self.driver.steps]
+
     @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self.plan, self.driver)
+    def _lines(self) -> dict[Line | None, dict[int, Shape]]:
+        lines: dict[Line | None, dict[int, Shape]] = defaultdict(dict)
+        for index, shape in enumerate(self.plan.shapes):
+            lines[line_of(shape, self.driver)][index] = shape
+        return lines
 
     @cached_property
     def _paths(self) -> Paths:

@@ -1,25 +1,49 @@
-"""Properties that are arithmetic on the observations of one known step, recorded in bulk.
+"""Properties that are arithmetic on the observations of one state, which a bulk loop can reach.
 
-A cell is one observation at one step. A run's cells are recorded in order into a pool that begins
-with the numbers of the formulas, so each leaf of a property is a position in that pool.
+They lie on a line of stops that every run meets in one order: steps, or thresholds of one
+observation. A cell is one observation at one stop. A run's cells are recorded in order, after the
+numbers of the formulas, so each leaf of a property is a position in that row.
 """
 
+import math
 from collections import defaultdict
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simsure.query.plan import Plan
+from simsure.query.shapes import Shape
 from simsure.query.vectors import Floats, Formula, Leaf, certain, compute, separate
 from simsure_bridges.driver import BUILT_IN, Driver
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Segment = tuple[Integers, tuple[str, ...], Floats]  # for one call: gaps, observations, their cells
 
-MANY_SEGMENTS = 32
+
+class Line(NamedTuple):
+    """What is watched, and the bounds that its stops share."""
+
+    watched: str
+    low: float | None = None
+    high: float | None = None
+
+
+CLOCK = Line("steps")
+
+
+def line_of(shape: Shape, driver: Driver) -> Line | None:
+    if shape.result is None:
+        return None
+    watched, *others = ["steps"] if shape.watched is None else driver.parts(shape.watched)
+    if others or watched == "completed":
+        return None
+    if watched == "steps":
+        return None if shape.first_step() is None else CLOCK
+    if shape.outside or driver.simulator.tour is None:
+        return None
+    if shape.high == math.inf:
+        return Line(watched, high=math.inf)
+    return Line(watched, shape.low, None if shape.low == -math.inf else shape.high)
 
 
 class Group(NamedTuple):
@@ -27,137 +51,114 @@ class Group(NamedTuple):
 
     formula: Formula
     indices: Integers
-    leaves: Integers  # of shape (leaves, properties)
+    leaves: Integers  # of shape (leaves, properties); the last is NaN if the stop was not reached
 
 
-class Recording(NamedTuple):
-    """How to get the wanted properties from a run. It depends on nothing but which are wanted."""
+class Selection(NamedTuple):
+    """The cells to record for the wanted properties, and how their values follow."""
 
-    segments: list[Segment]
-    horizon: int
-    pool: Floats
+    cells: Integers  # a stop and a column each
+    last_stop: int
+    numbers: Floats
     groups: list[Group]  # indexed among the wanted
     wanted: int
-    copied: Integers | None  # each property's position, if all are just that
 
-    def run(self, driver: Driver) -> Floats:
-        """The values on the run that the driver has just begun."""
-        for gaps, observations, cells in self.segments:
-            driver.record_parts(gaps, observations, cells)
-        if driver.steps < self.horizon:
-            driver.skip(self.horizon - driver.steps)
-        if self.copied is not None:
-            return self.pool.take(self.copied)
-        values = np.full(self.wanted, np.nan)
+    def values(self, cells: Floats) -> Floats:
+        """A row of properties for each row of cells."""
+        start = len(self.numbers)
+        if len(self.groups) == 1:
+            formula, indices, leaves = self.groups[0]
+            if formula == 0 and len(indices) == self.wanted and leaves[0].min() >= start:
+                copied: Floats = cells.take(leaves[0] - start, axis=1)
+                return copied
+        rows = np.hstack([np.broadcast_to(self.numbers, (len(cells), start)), cells])
+        values = np.full((len(cells), self.wanted), np.nan)
         for formula, indices, leaves in self.groups:
-            values[indices] = compute(formula, self.pool.take(leaves).__getitem__)
+            arrays = rows[:, leaves].swapaxes(0, 1)
+            found = arrays[-1].copy()
+            reached = ~np.isnan(found)
+            found[reached] = compute(formula, arrays[:, reached].__getitem__)
+            values[:, indices] = found
         return values
 
 
 class Grid:
-    """All cells that the plan may need, and where each property finds its leaves."""
+    """All cells that the properties on one line may need, and where each finds its leaves.
 
-    def __init__(self, plan: Plan, driver: Driver) -> None:
-        self.steps = np.full(len(plan.properties), -1)  # −1: the property is not on the grid
-        members: dict[Formula, list[tuple[int, int, list[Leaf]]]] = defaultdict(list)
-        formula: Formula = 0
-        leaves: list[Leaf] = []
-        result, safe = None, False
-        for index, shape in enumerate(plan.shapes):
-            clocked = shape.watched is None or driver.parts(shape.watched) == ("steps",)
-            if not clocked or shape.result is None or (step := shape.first_step()) is None:
-                continue
-            if shape.result is not result:  # the points of a range mostly share theirs
-                result, leaves = shape.result, []
-                formula = separate(result, driver, leaves)
-                safe = _names(leaves) <= certain(result, driver) | set(BUILT_IN)
-            if safe:
-                self.steps[index] = step
-                at_step = [float(step) if leaf == "steps" else leaf for leaf in leaves]
-                members[formula].append((index, step, at_step))
+    On the clock a stop's number is its step. Otherwise it is its place in `intervals`.
+    """
+
+    def __init__(self, line: Line, shapes: dict[int, Shape], count: int, driver: Driver) -> None:
+        self.line = line
+        waits = {(shape.low, shape.high) for shape in shapes.values() if line != CLOCK}
+        self.intervals = sorted(waits, reverse=line.low == -math.inf)
+        self.stops = np.full(count, -1)  # −1: the property is not on the grid
+        members = self._members(shapes, driver)
         everyone = [member for group in members.values() for member in group]
         written = [leaf for *_, leaves in everyone for leaf in leaves]
         self.names = list(dict.fromkeys(leaf for leaf in written if isinstance(leaf, str)))
-        self.numbers = [leaf for leaf in written if not isinstance(leaf, str)]
+        self.numbers = np.array([leaf for leaf in written if not isinstance(leaf, str)], np.float64)
         column = {name: index for index, name in enumerate(self.names)}
-        cells = sorted({(step, column[n]) for _, step, leaves in everyone for n in _names(leaves)})
+        cells = sorted({(stop, column[n]) for _, stop, leaves in everyone for n in _names(leaves)})
         self.cells = np.array(cells, np.int64).reshape(-1, 2)
         place = {cell: index for index, cell in enumerate(cells, len(self.numbers))}
         numbered = iter(range(len(self.numbers)))
         self.groups = []
         for formula, group in members.items():
             positions = [
-                [place[step, column[x]] if isinstance(x, str) else next(numbered) for x in leaves]
-                for _, step, leaves in group
+                [place[stop, column[x]] if isinstance(x, str) else next(numbered) for x in leaves]
+                for _, stop, leaves in group
             ]
             indices = np.array([index for index, *_ in group])
             self.groups.append(Group(formula, indices, np.array(positions).T))
 
-    def recording(self, wanted: Mask, limit: int) -> Recording | None:
-        """None if some wanted property is not on the grid. This runs whenever the mask shrinks."""
-        if (self.steps[wanted] < 0).any():
-            return None
-        live = wanted & (self.steps <= limit)
+    def _members(
+        self, shapes: dict[int, Shape], driver: Driver
+    ) -> dict[Formula, list[tuple[int, int, list[Leaf]]]]:
+        """By formula: each property, its stop and its leaves."""
+        members = defaultdict(list)
+        place = {interval: stop for stop, interval in enumerate(self.intervals)}
+        formula: Formula = 0
+        leaves: list[Leaf] = []
+        result, safe = None, False
+        for index, shape in shapes.items():
+            if shape.result is not result:  # the points of a range mostly share theirs
+                assert shape.result is not None
+                result, leaves = shape.result, []
+                formula = separate(result, driver, leaves)
+                safe = _names(leaves) <= {*certain(result, driver), *BUILT_IN, self.line.watched}
+            if not safe:
+                continue
+            if self.line == CLOCK:
+                stop = shape.first_step() or 0
+                there = [float(stop) if leaf == "steps" else leaf for leaf in leaves]
+            else:
+                stop, there = place[shape.low, shape.high], [*leaves, "steps"]
+            self.stops[index] = stop
+            members[formula].append((index, stop, there))
+        return members
+
+    def live(self, wanted: Mask, limit: int) -> Mask:
+        """The wanted properties, less those that are known to lie beyond the limit."""
+        return wanted & (self.stops <= limit) if self.line == CLOCK else wanted
+
+    def needs(self, live: Mask) -> Mask:
+        """The cells of these properties."""
+        needed = np.zeros(len(self.numbers) + len(self.cells), np.bool_)
+        for _, indices, leaves in self.groups:
+            needed[leaves[:, live[indices]]] = True
+        return needed[len(self.numbers) :]
+
+    def select(self, wanted: Mask, live: Mask, recorded: Mask) -> Selection:
+        place = np.cumsum(np.concatenate([np.ones(len(self.numbers), np.bool_), recorded])) - 1
+        rank = np.cumsum(wanted) - 1
         groups = [
-            Group(formula, indices[keep], leaves[:, keep])
+            Group(formula, rank[indices[keep]], place[leaves[:, keep]])
             for formula, indices, leaves in self.groups
             if (keep := live[indices]).any()
         ]
-        start = len(self.numbers)
-        needed = np.arange(start + len(self.cells)) < start
-        for group in groups:
-            needed[group.leaves] = True
-        needed[start:] = self._whole(needed[start:])
-        place, rank = np.cumsum(needed) - 1, np.cumsum(wanted) - 1
-        groups = [Group(f, rank[indices], place[leaves]) for f, indices, leaves in groups]
-        pool = np.empty(np.count_nonzero(needed))
-        pool[:start] = self.numbers
-        count = int(np.count_nonzero(wanted))
-        plain = len(groups) == 1 and groups[0].formula == 0 and len(groups[0].indices) == count
-        return Recording(
-            self._segments(self.cells[needed[start:]], pool[start:]),
-            int(self.steps[live].max(initial=0)),
-            pool,
-            groups,
-            count,
-            groups[0].leaves[0] if plain else None,
-        )
-
-    def _whole(self, needed: Mask) -> Mask:
-        """The cells to record: those needed, unless settled properties have cut them to pieces.
-
-        A call of the bridge costs as much as hundreds of steps of a compiled model. Then it is
-        quicker to go on recording some cells of settled properties, at steps that are seen anyway.
-        """
-        pieces = len(_stretches(self.cells[needed])[0])
-        if pieces <= MANY_SEGMENTS:
-            return needed
-        steps, columns = self.cells.T
-        wider = np.isin(steps, steps[needed]) & np.isin(columns, columns[needed])
-        return wider if 2 * len(_stretches(self.cells[wider])[0]) < pieces else needed
-
-    def _segments(self, cells: Integers, pool: Floats) -> list[Segment]:
-        steps, columns = cells.T
-        segments, reached = [], 0
-        starts, widths = _stretches(cells)
-        for (start, end), width in zip(pairwise([*starts, len(cells)]), widths, strict=True):
-            gaps = np.diff(steps[start:end:width], prepend=reached)
-            names = tuple([self.names[each] for each in columns[start : start + width].tolist()])
-            segments.append((gaps, names, pool[start:end].reshape(-1, width)))
-            reached = steps[end - 1]
-        return segments
-
-
-def _stretches(cells: Integers) -> tuple[list[int], list[int]]:
-    """Of each stretch of steps with the same observations: its first cell, and its cells a step."""
-    if not len(cells):
-        return [], []
-    steps, columns = cells.T
-    starts = np.flatnonzero(np.diff(steps, prepend=-1))
-    widths = np.diff(starts, append=len(cells))
-    above = columns[np.arange(len(cells)) - np.repeat(widths, widths)]
-    same = np.logical_and.reduceat(columns == above, starts) & (np.diff(widths, prepend=0) == 0)
-    return starts[~same].tolist(), widths[~same].tolist()
+        last_stop, count = int(self.stops[live].max(initial=0)), int(np.count_nonzero(wanted))
+        return Selection(self.cells[recorded], last_stop, self.numbers, groups, count)
 
 
 def _names(leaves: list[Leaf]) -> set[str]:

@@ -56,6 +56,9 @@ class Means:
             buffer[LANES + rows : filled * LANES] = 0.0
             with np.errstate(all="ignore"):
                 blocks[0] = np.add.reduce(blocks[:filled])
+            # Finite sums vouch for their terms, which saves a pass over them.
+            if self.fill == self._recorded and not np.isfinite(blocks[0]).all():
+                self.driver.check_finite(self.gaps[:rows], self.names, buffer[LANES : LANES + rows])
         with np.errstate(all="ignore"):
             means: Floats = np.add.accumulate(buffer[:LANES])[-1, self.picked] / length
         if not np.isfinite(means).all():
@@ -64,12 +67,11 @@ class Means:
         return means
 
     def _recorded(self, out: Floats) -> None:
-        gaps = self.gaps if len(out) == len(self.gaps) else self.gaps[: len(out)]
-        self.driver.record_parts(gaps, self.names, out)
+        self.driver.record_unchecked(self.gaps[: len(out)], self.names, out)
 
     def _computed(self, out: Floats) -> None:
         recorded = np.empty((len(out), len(self.names)))
-        self._recorded(recorded)
+        self.driver.record_parts(self.gaps[: len(out)], self.names, recorded)
         try:
             for index, (formula, leaves) in enumerate(self.formulas):
                 arrays = [

@@ -1,15 +1,16 @@
 """One simulator and the jobs that it works through: the heart of a worker."""
 
 import contextlib
+import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, MutableSequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simsure.query.evaluate import Evaluator
 from simsure.query.plan import make_plan
+from simsure.query.vectors import Floats
 from simsure_bridges import registry
 from simsure_bridges.digests import check_unchanged
 from simsure_bridges.driver import Driver
@@ -22,7 +23,7 @@ from simsure_proto.simulator_pb2 import Job, Rows
 MOST_VALUES = 2**24  # in one answer
 MOST_STEPS = 2**53  # queries count steps in floating point
 
-Row = NDArray[np.float64]
+Ends = MutableSequence[int]  # the step at which each run ended
 
 
 class Host:
@@ -59,17 +60,10 @@ class Host:
         answer, rows = Rows(), []
         try:
             driver = self._load(job)
-            deadline = time.monotonic() + (job.seconds or float("inf"))
+            deadline = time.monotonic() + (job.seconds or math.inf)
             work = self._means if job.HasField("means") else self._values
-            steps = {}
-            try:
-                for run, row in work(job, driver):
-                    rows.append(row.astype("<f8", copy=False).tobytes())
-                    steps[run] = driver.steps
-                    if time.monotonic() > deadline and self._may_pause(job, len(rows)):
-                        break
-            finally:
-                answer.steps.extend(steps.values())
+            for values in work(job, driver, deadline, answer.steps) if job.seeds else ():
+                rows.append(np.ascontiguousarray(values, "<f8").data)
         except SimsureError as error:
             answer.failure.CopyFrom(to_failure(error))
             if isinstance(error, ModelError):
@@ -100,24 +94,29 @@ class Host:
             raise InputError("Job.means.lengths needs at least one length, each at least 1.")
         if max(job.values.max_steps, job.means.start + sum(lengths)) > MOST_STEPS:
             raise InputError(f"A run has at most {MOST_STEPS:,} steps. Ask for fewer.")
+        if np.array(job.seeds, np.uint64).max() >= 2**63:
+            raise InputError("A job's seeds must be below 2^63.")
         if len(job.seeds) * max(len(lengths), 1) * width > MOST_VALUES:
             raise InputError(f"A job has at most {MOST_VALUES:,} values. Split it.")
 
-    def _values(self, job: Job, driver: Driver) -> Iterator[tuple[int, Row]]:
+    def _values(self, job: Job, _: Driver, deadline: float, ends: Ends) -> Iterator[Floats]:
         wanted = np.frombuffer(job.values.wanted, np.uint8) != 0
-        values, max_steps = self._evaluator.values, job.values.max_steps
-        for run, seed in enumerate(job.seeds):
-            yield run, values(seed, wanted, max_steps)
+        seeds = np.array(job.seeds, np.int64)
+        for values, steps in self._evaluator.runs(seeds, wanted, job.values.max_steps, deadline):
+            ends.extend(steps)
+            yield values
 
-    def _means(self, job: Job, driver: Driver) -> Iterator[tuple[int, Row]]:
+    def _means(self, job: Job, driver: Driver, deadline: float, ends: Ends) -> Iterator[Floats]:
+        """A lone run may pause after any stretch, and one among others only at its end."""
         for run, seed in enumerate(job.seeds):
             if seed != self._unfinished or driver.steps > job.means.start:
                 driver.reset(seed)
             self._unfinished = seed
             driver.skip(job.means.start - driver.steps)
             for length in job.means.lengths:
-                yield run, self._evaluator.mean(length)
-
-    @staticmethod
-    def _may_pause(job: Job, rows: int) -> bool:
-        return len(job.seeds) == 1 or rows % max(len(job.means.lengths), 1) == 0
+                yield self._evaluator.mean(length)
+                ends[run:] = [driver.steps]
+                if len(job.seeds) == 1 and time.monotonic() > deadline:
+                    break
+            if time.monotonic() > deadline:
+                return

@@ -12,11 +12,15 @@
 #ifndef SIMSURE_HPP
 #define SIMSURE_HPP
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <map>
 #include <memory>
 #include <set>
@@ -37,7 +41,25 @@
 extern "C" {
 
 // What every call but `close` returns. Text is UTF-8 throughout.
-enum simsure_status { SIMSURE_OK = 0, SIMSURE_MODEL_FAILED = 1, SIMSURE_BAD_INPUT = 2 };
+enum simsure_status {
+  SIMSURE_OK = 0,
+  SIMSURE_MODEL_FAILED = 1,
+  SIMSURE_BAD_INPUT = 2,
+  SIMSURE_NOT_FINITE = 3  // tour
+};
+
+// What a tour observes, besides the indices of its names.
+enum simsure_built_in { SIMSURE_STEPS = -1, SIMSURE_COMPLETED = -2 };
+
+// For each cell of a run: step until low <= watched <= high, then observe the cell's column.
+// Cells out of reach within `limit` steps are NaN.
+struct simsure_tour {
+  const char* const* names;  // ends with null
+  std::int64_t waits;        // if not 0, names[0] is watched, and else the steps
+  std::int64_t limit, cells;
+  const double *lows, *highs;
+  const std::int64_t* columns;
+};
 
 // Owned by the caller, who passes it to `open`. Every later call on that model writes to it.
 struct simsure_reply {
@@ -46,10 +68,11 @@ struct simsure_reply {
   const char* const* observations;  // open: the names that it offers, then null; null if unknown
   std::int64_t can_finish;          // open
   std::int64_t finished;            // every call that resets or steps
-  std::int64_t steps;               // record, advance_until: steps taken, a failing one included
-  double value;                     // eval, advance_until
+  std::int64_t steps;               // loops: the steps taken, a failing one included
+  double value;                     // eval, advance_until; tour: the value that is not finite
   const char* error;                // a failure: its message, valid until the next failure
   std::int64_t column;              // a failure in a loop: the observation's index, or -1
+  std::int64_t runs;                // tour: the runs completed
 };
 
 // A library exports `const simsure_interface* simsure_model()`.
@@ -63,6 +86,8 @@ struct simsure_interface {
   int (*record)(void*, const std::int64_t* gaps, std::int64_t rows,
                 const char* const* observations, std::int64_t columns, double* out);
   int (*advance_until)(void*, const char* observation, double low, double high, std::int64_t limit);
+  int (*tour)(void*, const simsure_tour*, const std::int64_t* seeds, std::int64_t n, double* out,
+              double seconds);  // after which it begins no further run
 };
 }
 
@@ -70,6 +95,9 @@ namespace simsure {
 namespace detail {
 struct BadInput : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
+};
+struct NotFinite {
+  double value;
 };
 template <class Model>
 struct Bridge;
@@ -158,6 +186,13 @@ template <class M>
 constexpr bool lists_observations<M, std::void_t<decltype(std::declval<M&>().observations())>> =
     true;
 
+// -ffast-math would make std::isfinite always true.
+inline bool is_finite(double value) {
+  std::uint64_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  return (bits >> 52 & 0x7ff) != 0x7ff;
+}
+
 inline std::string thrown_type() {
 #if __has_include(<cxxabi.h>)
   if (const std::type_info* type = abi::__cxa_current_exception_type()) {
@@ -178,6 +213,9 @@ inline int fail(simsure_reply* reply) noexcept {
   } catch (const BadInput& error) {
     message = error.what();
     status = SIMSURE_BAD_INPUT;
+  } catch (const NotFinite& observed) {
+    reply->value = observed.value;
+    status = SIMSURE_NOT_FINITE;
   } catch (const std::exception& error) {
     message = thrown_type() + ": " + error.what();
   } catch (const char* text) {
@@ -292,22 +330,39 @@ struct Bridge {
     }
   };
 
+  // With their number known, the compiler unrolls the observations and keeps each name at hand.
+  template <class Names>
+  static void record_rows(Model& model, simsure_reply& reply, const std::int64_t* gaps,
+                          std::int64_t rows, const Names names, double* __restrict cell) {
+    Place at{reply};
+    for (std::int64_t row = 0; row < rows; ++row) {
+      for (std::int64_t left = gaps[row]; left > 0 && !finished(model); --left) {
+        ++at.steps;
+        model.next();
+      }
+      at.column = 0;
+#pragma GCC unroll 4
+      for (const std::string_view name : names) {
+        *cell++ = model.eval(name);
+        ++at.column;
+      }
+      at.column = -1;
+    }
+    reply.finished = finished(model);
+  }
+
   static int record(void* self, const std::int64_t* gaps, std::int64_t rows,
                     const char* const* observations, std::int64_t columns, double* out) {
     return guarded(self, [=](Model& model, simsure_reply& reply) {
-      const std::vector<std::string_view> names(observations, observations + columns);
-      double* cell = out;
-      Place at{reply};
-      for (std::int64_t row = 0; row < rows; ++row) {
-        for (std::int64_t left = gaps[row]; left > 0 && !finished(model); --left) {
-          ++at.steps;
-          model.next();
-        }
-        for (at.column = 0; at.column < columns; ++at.column)
-          *cell++ = model.eval(names[static_cast<std::size_t>(at.column)]);
-        at.column = -1;
+      const std::vector<std::string_view> all(observations, observations + columns);
+      const auto with = [&](const auto& some) { record_rows(model, reply, gaps, rows, some, out); };
+      switch (columns) {
+        case 1: return with(std::array{all[0]});
+        case 2: return with(std::array{all[0], all[1]});
+        case 3: return with(std::array{all[0], all[1], all[2]});
+        case 4: return with(std::array{all[0], all[1], all[2], all[3]});
+        default: return with(all);
       }
-      reply.finished = finished(model);
     });
   }
 
@@ -323,15 +378,87 @@ struct Bridge {
         at.column = 0;
         value = model.eval(name);
         at.column = -1;
-      } while ((value < low || value > high) && std::isfinite(value) && at.steps < limit &&
+      } while ((value < low || value > high) && is_finite(value) && at.steps < limit &&
                !finished(model));
       reply.value = value;
       reply.finished = finished(model);
     });
   }
 
+  // On its own, this loop has all the registers.
+  [[gnu::noinline]] static void advance(Model& model, std::int64_t& steps,
+                                        std::int64_t until) {
+    for (std::int64_t step = steps; step < until && !finished(model);) {
+      steps = ++step;
+      model.next();
+    }
+  }
+
+  struct Observation {
+    std::string_view name;
+    std::int64_t step;  // at which it had this value
+    double value;
+  };
+
+  [[gnu::noinline]] static void one_run(Model& model, simsure_reply& reply, const simsure_tour tour,
+                      Observation* __restrict seen, double* __restrict out) {
+    Place at{reply};
+    const auto observe = [&](std::int64_t column) -> double {
+      if (column < 0)
+        return column == SIMSURE_STEPS ? static_cast<double>(at.steps) : finished(model);
+      Observation& it = seen[column];
+      if (it.step != at.steps) {
+        at.column = column;
+        it.value = model.eval(it.name);
+        if (!is_finite(it.value)) throw NotFinite{it.value};
+        it.step = at.steps;
+        at.column = -1;
+      }
+      return it.value;
+    };
+    for (std::int64_t cell = 0; cell < tour.cells; ++cell) {
+      const double low = tour.lows[cell];
+      if (!tour.waits) {
+        const auto step = static_cast<std::int64_t>(low);
+        if (step - at.steps > 4) advance(model, at.steps, step);
+        while (at.steps < step && !finished(model)) {
+          ++at.steps;
+          model.next();
+        }
+        at.steps = step;
+      } else {
+        const double high = tour.highs[cell];
+        for (double value; (value = observe(0)) < low || value > high;) {
+          if (at.steps >= tour.limit || finished(model))
+            return std::fill(out + cell, out + tour.cells, std::nan(""));
+          ++at.steps;
+          model.next();
+        }
+      }
+      out[cell] = observe(tour.columns[cell]);
+    }
+  }
+
+  static int tour(void* self, const simsure_tour* tour, const std::int64_t* seeds,
+                  std::int64_t count, double* out, double seconds) {
+    using Clock = std::chrono::steady_clock;
+    const auto began = Clock::now();
+    return guarded(self, [=](Model& model, simsure_reply& reply) {
+      std::vector<Observation> seen;
+      for (auto name = tour->names; *name; ++name) seen.push_back({*name, -1, 0});
+      reply.runs = 0;
+      do {
+        for (Observation& it : seen) it.step = -1;
+        reply.steps = 0;
+        model.reset(static_cast<std::uint64_t>(seeds[reply.runs]));
+        one_run(model, reply, *tour, seen.data(), out + reply.runs * tour->cells);
+      } while (++reply.runs < count &&
+               std::chrono::duration<double>(Clock::now() - began).count() < seconds);
+    });
+  }
+
   static constexpr simsure_interface calls{
-      SIMSURE_INTERFACE_VERSION, open, close, reset, next, eval, record, advance_until};
+      SIMSURE_INTERFACE_VERSION, open, close, reset, next, eval, record, advance_until, tour};
 };
 
 }  // namespace detail

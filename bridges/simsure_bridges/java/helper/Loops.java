@@ -22,10 +22,12 @@ public final class Loops {
             Methods.handle(TYPE, double.class, "eval", String.class);
     private static final MethodHandle FINISHED = Methods.handle(TYPE, boolean.class, "finished");
 
+    private static final int MANY_ROWS = 1024; // worth compiling for their names
+
     private final Object model;
     private String[] asked = {};
-    private LongBuffer gaps;
-    private DoubleBuffer values;
+    LongBuffer numbers; // gaps or seeds
+    DoubleBuffer values;
 
     /** The steps that the last bulk loop took, a failing one included. */
     public long taken;
@@ -37,9 +39,9 @@ public final class Loops {
     }
 
     // Java owns the shared memory: a Java thread that frees Python's can abort an exiting process.
-    public ByteBuffer shareGaps(int count) {
+    public ByteBuffer shareNumbers(int count) {
         ByteBuffer memory = allocate(count);
-        gaps = memory.asLongBuffer();
+        numbers = memory.asLongBuffer();
         return memory;
     }
 
@@ -49,10 +51,13 @@ public final class Loops {
         return memory;
     }
 
-    /** Interned names are the model's own literals, which it then compares at no cost. */
     public void ask(String[] observations) {
-        asked = observations.clone();
-        for (int i = 0; i < asked.length; i++) asked[i] = asked[i].intern();
+        asked = Names.interned(observations);
+    }
+
+    public Tour tour(String[] names, boolean waits, long limit,
+            double[] lows, double[] highs, long[] columns) {
+        return new Tour(this, names, waits, limit, lows, highs, columns);
     }
 
     public void reset(long seed) throws Throwable {
@@ -98,11 +103,34 @@ public final class Loops {
     public long record(int rows) throws Throwable {
         taken = 0;
         failedObservation = null;
-        for (int row = 0, cell = 0; row < rows; row++) {
-            advance(gaps.get(row));
+        if (rows >= MANY_ROWS) recordMany(rows);
+        else for (int row = 0, cell = 0; row < rows; row++) {
+            advance(numbers.get(row));
             for (String observation : asked) values.put(cell++, eval(observation));
         }
         return taken;
+    }
+
+    private void recordMany(int rows) throws Throwable {
+        Names.hold(asked);
+        LongBuffer gaps = numbers;
+        DoubleBuffer out = values;
+        int count = asked.length;
+        for (int row = 0, cell = 0; row < rows; row++, cell += count) {
+            long gap = gaps.get(row);
+            if (gap != 1 || finished()) advance(gap);
+            else {
+                taken++;
+                next();
+            }
+            if (count > 0) out.put(cell, eval(Names.at(0)));
+            if (count > 1) out.put(cell + 1, eval(Names.at(1)));
+            if (count > 2) out.put(cell + 2, eval(Names.at(2)));
+            if (count > 3) out.put(cell + 3, eval(Names.at(3)));
+            if (count > 4) out.put(cell + 4, eval(Names.at(4)));
+            if (count > 5) out.put(cell + 5, eval(Names.at(5)));
+            for (int i = Names.HELD; i < count; i++) out.put(cell + i, eval(asked[i]));
+        }
     }
 
     /** Leaves the last value in the first cell. */

@@ -1,0 +1,105 @@
+"""A bridge's loop over whole runs gives the rows and failures of Python's run-by-run way."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+from tests.bridges.conformance.bridges import MODELS
+
+from simsure.query.plan import make_plan
+from simsure.runtime.slots import InlineSlot, WorkerSlot
+from simsure_bridges import registry
+from simsure_bridges.resolve import resolve
+from simsure_proto.simulator_pb2 import Job, Means, Values
+
+pytestmark = pytest.mark.parametrize(
+    "worker",
+    [
+        pytest.param("line.cpp", marks=pytest.mark.needs("cpp")),
+        pytest.param("Line.java", marks=pytest.mark.needs("java")),
+    ],
+    indirect=True,
+)
+RESULTS = (
+    's.eval("wait")',
+    's.eval("time") * x - s.eval("steps")',
+    's.eval("completed") + s.eval("0")',
+    "1",
+)
+WAITS = {
+    "steps": 's.eval("steps") >= 4 * x',
+    "rising": 's.eval("time") >= 4 * x',
+    "falling": 's.eval("wait") < 1 - x / 4',
+    "rare": 's.eval("wait") > x',
+    "exact": 's.eval("wait") == 0',
+}
+
+
+@pytest.fixture(scope="module")
+def worker(request):
+    spec = resolve(MODELS / request.param)
+    registry.prepare(spec)
+    with closing(WorkerSlot(spec)) as slot:
+        yield slot
+
+
+def waiting(test, results=RESULTS, **parameters):
+    query = "".join(
+        f"f{i}(x) = if {test} then {result} else #f{i}(x) fi;"
+        f"eval parametric(E[f{i}(x)], x, [0, 0.5, 0.6, 3, 9]);"
+        for i, result in enumerate(results)
+    )
+    values = Values(wanted=b"\1" * len(make_plan(query).properties), max_steps=30)
+    seeds = range(10**6, 10**9, 10**7)
+    return Job(query=query, command="transient", seeds=seeds, values=values, parameters=parameters)
+
+
+def same_rows(worker, job):
+    with closing(InlineSlot(resolve(MODELS / "line.py"))) as python:
+        expected, found = python.run(job, None), worker.run(job, None)
+    np.testing.assert_array_equal(np.frombuffer(found.values), np.frombuffer(expected.values))
+    assert found.steps == expected.steps
+    for fact in ("kind", "observation", "seed", "step"):
+        assert getattr(found.failure, fact) == getattr(expected.failure, fact)
+    return found
+
+
+@pytest.mark.parametrize("wait", WAITS)
+@pytest.mark.parametrize("customers", ["0", "7"])
+def test_the_rows_are_the_same_as_properties_settle(worker, wait, customers):
+    job, random = waiting(WAITS[wait], customers=customers), np.random.default_rng(1)
+    order = random.permutation(len(job.values.wanted))
+    for left in (len(order), 7, 2, 1):
+        job.values.wanted = (order < left).tobytes()
+        assert len(same_rows(worker, job).steps) == len(job.seeds)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        waiting('s.eval("time") > 2.5', fail_at="6"),
+        waiting('s.eval("time") > 0.5', ['s.eval("undefined")']),
+        waiting('s.eval("time") > 1', ['1 / s.eval("wait")']),
+        waiting('s.eval("undefined") > 1'),
+        waiting(WAITS["steps"], fail_at="9"),
+        waiting(WAITS["steps"], ['s.eval("undefined")']),
+        waiting(WAITS["steps"], ['s.eval("wiat")']),
+    ],
+)
+def test_a_failure_has_its_place_and_leaves_the_runs_before_it(worker, job):
+    assert same_rows(worker, job).HasField("failure")
+
+
+def test_no_run_begins_once_the_time_is_up(worker):
+    job = waiting(WAITS["rising"])
+    job.seconds = 1e-9
+    assert len(same_rows(worker, job).steps) == 1
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 6])
+def test_long_means_of_any_number_of_observations(worker, count):
+    names = ["time", "wait", "0", "durée d'attente", "steps", "undefined"][:count]
+    listed = ", ".join(f'E[s.eval("{name}")]' for name in reversed(names))
+    job = Job(query=f"eval autoBM({listed});", command="autoBM", seeds=[5])
+    job.means.CopyFrom(Means(lengths=[3000, 1]))
+    assert same_rows(worker, job).HasField("failure") == ("undefined" in names)
