@@ -147,7 +147,10 @@ class _Runs(_Stream):
         for column in np.flatnonzero(wanted):
             draw, rng = self.outputs[column]
             values[:, column] = draw(rng, (1, count))
-        return values
+        return values[:, wanted]
+
+    def ready(self) -> int:
+        return 0
 
 
 class _Windows(_Stream):

@@ -37,6 +37,33 @@ def test_each_property_stops_by_itself_and_as_it_would_alone():
     assert vars(alone) == vars(among) | {"property": "x0"}
 
 
+class Stocked(Synthetic):
+    """Has any number of runs ready."""
+
+    def runs(self, limit):
+        runs = super().runs(limit)
+        runs.ready = lambda: 10**9
+        return runs
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"rules": "classic"}, {"block": 3}, {"block": 50}, {"max_runs": 777}, {"runs": 1003}],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_taking_many_blocks_at_once_changes_no_estimate(settings, seed):
+    random = np.random.default_rng(seed)
+    columns = [random.normal(size=9000), random.lognormal(size=9000), random.random(9000) < 0.3]
+    # After an outlier the width falls as fast as it ever can.
+    columns.append(np.append([0, 60.0], random.normal(0, 1e-6, 9000)))
+    sources = [kind([replay(column) for column in columns], 1) for kind in (Synthetic, Stocked)]
+    budget = settings if "runs" in settings else {"max_runs": 5000} | settings
+    slowly, quickly = (analyse(auto_ir, source, 0.15, **budget) for source in sources)
+    assert quickly == slowly
+    assert sources[1].taken == sources[0].taken
+    assert len(sources[1].reports) < len(sources[0].reports)
+
+
 def test_a_relative_delta_follows_the_mean():
     estimate = one(auto_ir, affine(normal, 1, -10), "1%")
     assert estimate.delta == pytest.approx(-estimate.mean / 100)

@@ -38,3 +38,14 @@ def test_a_column_has_the_same_bits_alone_and_among_others():
     values = np.random.default_rng(1).lognormal(size=(500, 7))
     alone, among = streamed(values[:, 3:4].copy(), 100), streamed(values, 100)
     assert [field[0] for field in alone[1:]] == [field[3] for field in among[1:]]
+
+
+@pytest.mark.parametrize("columns", [1, 2, 900])
+@pytest.mark.parametrize("block", [1, 20, 50])
+def test_many_blocks_at_once_give_the_bits_of_one_at_a_time(columns, block):
+    values = np.random.default_rng(1).lognormal(size=(31 * block, columns))
+    moments = Moments(values[:block], np.zeros(columns))
+    moments.add(values[block:], 30)
+    np.testing.assert_array_equal(
+        moments.summary(np.ones(columns, dtype=bool))[1:], streamed(values, block)[1:]
+    )

@@ -40,11 +40,14 @@ class Runs(Protocol):
     """Independent runs, in run order."""
 
     def take(self, count: int, wanted: Mask) -> Floats:
-        """The next runs' values, of shape (count, properties).
+        """The next runs' values, of shape (count, wanted properties).
 
-        `wanted` may only shrink from call to call; the other columns hold anything. A wanted value
-        is finite, or NaN where the run reached its step limit before the property had a value.
+        `wanted` may only shrink from call to call. A value is finite, or NaN where the run reached
+        its step limit before the property had a value.
         """
+
+    def ready(self) -> int:
+        """How many runs can be taken without a wait, and hold no NaN. It may say fewer."""
 
     def close(self) -> None:
         """Stop the workers from running ahead."""

@@ -17,6 +17,7 @@ from simsure.stats.moments import Moments, Summary
 # need more runs than are in reach.
 _RUNS_IN_REACH = 1_000_000
 _ZERO_FIRST_LOOK, _ZERO_LAST_LOOK = 1_000, 100_000
+_ROUNDING_MARGIN = 0.99
 _SMALLEST_UNIT = 1e-50  # of δ: after a first block of tiny values, larger ones must not overflow
 
 
@@ -44,6 +45,7 @@ class Tally:
         self._held = np.zeros(len(targets), dtype=bool)  # the classic rule would have stopped
         self._ratio = np.full(len(targets), np.nan)  # width / δ
         self._needed = np.zeros(len(targets))  # runs that a guard waits for
+        self._open_until = 0.0  # runs before which no property can close
         self._moments: Moments | None = None
         self._closed: dict[int, Estimate] = {}
 
@@ -51,10 +53,16 @@ class Tally:
         """How many runs to take next: 0 when all properties are closed or the budget is spent."""
         return min(self._settings.block, self._limit - self.n) if len(self._open) else 0
 
+    def next_count(self, ready: int) -> int:
+        """As `next_block`, or several blocks of the ready runs if none can close a property."""
+        block = self.next_block()
+        room = min(self.n + ready, self._limit, self._open_until) - self.n
+        return block and block * max(1, int(room // block))
+
     @np.errstate(all="ignore")
     def add(self, block: Floats) -> None:
-        """Take in the next runs, of shape (count, all properties)."""
-        if len(self._open) < len(self.wanted):
+        """Take in the next runs, with a column for each open property or for each of all."""
+        if block.shape[1] > len(self._open):
             block = block.take(self._open, axis=1)
         if math.isnan(block.max()):
             missing = np.isnan(block.max(axis=0))
@@ -63,7 +71,7 @@ class Tally:
         if self._moments is None:
             self._moments = Moments(block, self._absolute * _SMALLEST_UNIT)
         else:
-            self._moments.add(block)
+            self._moments.add(block, max(1, len(block) // self._settings.block))
         self.n += len(block)
         self._decide(self._moments)
 
@@ -100,7 +108,9 @@ class Tally:
         width = moments.deviation() * (2 * quantile / math.sqrt(self.n))
         self._ratio = width / delta
         if self._settings.runs is not None:
+            self._open_until = math.inf
             return
+        self._open_until = 0.0 if self._any_relative else self._fewest_runs(quantile)
         narrow = width <= delta
         if self._settings.guarded and narrow.any():
             narrow = self._believed(moments, narrow, delta[narrow])
@@ -108,6 +118,12 @@ class Tally:
             self._close(narrow, None)
         if self._any_relative and self.n >= _ZERO_FIRST_LOOK:
             self._close(self._around_zero(moments, quantile), notes.AROUND_ZERO)
+
+    def _fewest_runs(self, quantile: float) -> float:
+        """Squared deviations only ever add up, so a width falls no faster than 1/n."""
+        lowest = t_quantile(self._settings.alpha, self._limit - 1) / quantile
+        fewest = _ROUNDING_MARGIN * (self.n - 1) * lowest * self._ratio.min(initial=math.inf)
+        return 0.0 if math.isnan(fewest) else fewest
 
     def _believed(self, moments: Moments, narrow: Mask, delta: Floats) -> Mask:
         intervals = self._intervals(moments.summary(narrow), delta)

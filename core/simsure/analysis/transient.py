@@ -17,7 +17,7 @@ def auto_ir(source: Source, targets: Sequence[Target], settings: Settings) -> li
     tally = Tally(targets, settings, limit, Patience.at_a_step(limit))
     try:
         with closing(source.runs(limit)) as runs:
-            while count := tally.next_block():
+            while count := tally.next_count(runs.ready()):
                 tally.add(runs.take(count, tally.wanted))
                 source.report(tally.progress())
     except Stopped as stop:

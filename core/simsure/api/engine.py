@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simsure.api.options import Execution
-from simsure.runtime.machine import default_workers
+from simsure.runtime.machine import default_workers, reuse_large_buffers
 from simsure.runtime.slots import InlineSlot, Slot, WorkerSlot
 from simsure_bridges import registry
 from simsure_bridges.digests import pinned
@@ -61,6 +61,7 @@ class Engine(contextlib.ExitStack):
         """The pool, which builds the model for the job `warm_up` on each slot as it comes."""
         from simsure.runtime.pool import Pool
 
+        reuse_large_buffers()
         pool = Pool(self._execution.timeout, notice)
         self.callback(pool.close)
         for slot in self.slots:

@@ -114,7 +114,7 @@ class _Runs:
         self._horizon = self._limit
         runs = range(min(limit or seeds.PILOT, seeds.PILOT))
         self._series = source.series(TRANSIENT, runs, self._limit, self._job)
-        self.close = self._series.close
+        self.ready, self.close = self._series.ready, self._series.close
 
     def _job(self, wanted: Mask) -> Job:
         job = self._source.job()

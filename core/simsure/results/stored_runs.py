@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,17 @@ class Chunk:
     def end(self) -> int:
         return self.first + len(self.steps)
 
+    def part(self, first: int, end: int, wanted: Mask) -> tuple[Floats, NDArray[np.int64]]:
+        """The values and steps of these runs. `wanted` is among its own columns."""
+        rows, columns = slice(first - self.first, end - self.first), wanted[self.wanted]
+        values = self.values[rows]
+        return values if columns.all() else values.compress(columns, axis=1), self.steps[rows]
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether no run was cut off at its step limit."""
+        return not np.isnan(self.values.max())
+
 
 class StoredRuns:
     """One series of runs at one sweep point. Look-ups see what was there when it was opened."""
@@ -41,9 +53,8 @@ class StoredRuns:
 
     def add(self, chunk: Chunk) -> None:
         # A run cut off at its step limit is not reused: the limit may have been raised.
-        complete = not np.isnan(chunk.values).any()
         blobs = np.packbits(chunk.wanted), chunk.steps.astype("<i8"), chunk.values
-        row = (*self._key, chunk.first, len(chunk.steps), complete, *(b.data for b in blobs))
+        row = (*self._key, chunk.first, len(chunk.steps), chunk.complete, *(b.data for b in blobs))
         self._journal.write("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [row])
 
     def find(self, run: int, wanted: Mask) -> tuple[int, int] | None:

@@ -1,4 +1,4 @@
-"""How many workers this machine can hold, within the limits of a container or a batch job."""
+"""This machine's cores and memory, within the limits of a container or a batch job."""
 
 import contextlib
 import math
@@ -40,3 +40,11 @@ def _text(path: Path) -> str:
         return path.read_text()
     except OSError:
         return ""
+
+
+def reuse_large_buffers() -> None:
+    """Keep a job's rows from costing a page fault for every 4 kB of every copy.
+
+    glibc hands large blocks back to the system at once, until it has seen a larger one freed.
+    """
+    bytes(16 << 20)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simsure.results.stored_runs import Chunk, Floats, Mask, StoredRuns
 from simsure.runtime.pool import LONGEST_SLICE, SLICE, Pool, Task, failure_of, lost_again, repeated
@@ -46,23 +47,29 @@ class Series:
         self._spent, self._counted = SLICE, 1e-9  # decaying sums of seconds and of runs
         pool.join(self)
 
-    def take(self, count: int, wanted: Mask) -> tuple[Floats, Floats]:
-        """The next runs' values, and the steps that each took."""
-        values, steps = np.zeros((count, len(wanted))), np.empty(count)
+    def take(self, count: int, wanted: Mask) -> tuple[Floats, NDArray[np.int64]]:
+        """The next runs' wanted values, and the steps that each took."""
+        parts = []
         with self._pool.lock:
             if not np.array_equal(wanted, self._wanted):
                 self._wanted = wanted.copy()
-            start, self._needed = self._taken, self._taken + count
+            self._needed = self._taken + count
             self._pool.offer()
             while self._taken < self._needed:
                 chunk = self._chunk()
                 end = min(chunk.end, self._needed)
-                source = slice(self._taken - chunk.first, end - chunk.first)
-                target = slice(self._taken - start, end - start)
-                columns = slice(None) if chunk.values.shape[1] == len(wanted) else chunk.wanted
-                values[target, columns], steps[target] = chunk.values[source], chunk.steps[source]
+                parts.append(chunk.part(self._taken, end, wanted))
                 self._taken = end
+        values, steps = (
+            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        )
         return values, steps
+
+    def ready(self) -> int:
+        """How many of the next runs are at hand in one complete chunk."""
+        with self._pool.lock:
+            chunk = self._holding(self._taken)
+            return chunk.end - self._taken if chunk and chunk.complete else 0
 
     def close(self) -> None:
         self._pool.leave(self)
@@ -112,9 +119,8 @@ class Series:
         run = self._taken
         while True:
             self._done = [chunk for chunk in self._done if chunk.end > run]
-            for chunk in self._done:
-                if chunk.first <= run:
-                    return chunk
+            if chunk := self._holding(run):
+                return chunk
             if found := self._stored.find(run, self._wanted):
                 self._done.append(self._stored.load(found[0], len(self._wanted)))
                 continue
@@ -122,6 +128,9 @@ class Series:
             self._replaying = False
             self._pool.offer()
             self._pool.wait()
+
+    def _holding(self, run: int) -> Chunk | None:
+        return next((chunk for chunk in self._done if chunk.first <= run < chunk.end), None)
 
     def _check_failures(self, run: int) -> None:
         for passed in [failed for failed in self._failed if failed < run]:

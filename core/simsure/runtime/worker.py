@@ -74,6 +74,7 @@ def _serve(spec: ModelSpec, folder: str, replies: TextIO) -> None:
     import grpc
 
     from simsure.runtime.host import Host
+    from simsure.runtime.machine import reuse_large_buffers
     from simsure.runtime.service import SERVER_OPTIONS, Service, handler
 
     calls: queue.SimpleQueue[tuple[str, Any, Future[Any]]] = queue.SimpleQueue()
@@ -92,6 +93,7 @@ def _serve(spec: ModelSpec, folder: str, replies: TextIO) -> None:
         address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
     server.start()
     print(json.dumps({"address": address}), file=replies, flush=True)
+    reuse_large_buffers()
     service = Service(Host(spec))
     gc.freeze()
     gc.enable()

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-_ROWS = 32  # summed at a time, so that the scratch space stays small
+_ROWS = 32  # summed at a time
+_VALUES = 2**14  # at a time: with their powers they stay in the processor's cache
 
 
 class Summary(NamedTuple):
@@ -48,21 +49,29 @@ class Moments:
         self._least, self._most = first[0].copy(), first[0].copy()
         self.add(first)
 
-    def add(self, block: Floats) -> None:
-        """Take in more values, of shape (count, columns)."""
-        self.n += len(block)
-        np.minimum(self._least, block.min(axis=0), out=self._least)
-        np.maximum(self._most, block.max(axis=0), out=self._most)
-        for start in range(0, len(block), _ROWS):
-            rows = block[start : start + _ROWS]
-            # NumPy sums a lone column in another order than one of many. Stacked, none is alone.
-            powers = np.empty((len(rows), *self._sums.shape))
-            first, second = powers[:, 0], powers[:, 1]
-            np.divide(rows - self._origin, self._unit, out=first)
-            np.multiply(first, first, out=second)
-            np.multiply(second, first, out=powers[:, 2])
-            np.multiply(second, second, out=powers[:, 3])
-            self._sums += powers.sum(axis=0)
+    def add(self, values: Floats, blocks: int = 1) -> None:
+        """Take in values of shape (count, columns), to the bit as in so many equal calls."""
+        self.n += len(values)
+        np.minimum(self._least, values.min(axis=0), out=self._least)
+        np.maximum(self._most, values.max(axis=0), out=self._most)
+        split = values.reshape(blocks, len(values) // blocks, values.shape[1])
+        at_once = max(1, _VALUES // max(split[0].size, 1)) if split.shape[1] <= _ROWS else 1
+        for block in range(0, blocks, at_once):
+            for row in range(0, split.shape[1], _ROWS):
+                self._sum(split[block : block + at_once, row : row + _ROWS].swapaxes(0, 1))
+
+    def _sum(self, values: Floats) -> None:
+        """Of shape (rows, blocks, columns)."""
+        first = np.subtract(values, self._origin, order="C")
+        first /= self._unit
+        second = first * first
+        sums = np.empty((values.shape[1] + 1, *self._sums.shape))
+        sums[0] = self._sums
+        sums[1:, 0], sums[1:, 1] = _in_order(first), _in_order(second)
+        first *= second
+        second *= second
+        sums[1:, 2], sums[1:, 3] = _in_order(first), _in_order(second)
+        self._sums = _in_order(sums)
 
     def keep(self, columns: Mask) -> None:
         """Forget the other columns."""
@@ -99,6 +108,12 @@ class Moments:
             least=self._least[columns],
             most=self._most[columns],
         )
+
+
+def _in_order(rows: Floats) -> Floats:
+    """Their sum, first to last. NumPy would take another order for rows of a single value."""
+    total: Floats = rows.sum(axis=0) if rows[0].size > 1 else rows.cumsum(axis=0)[-1]
+    return total
 
 
 def summarise(values: Floats) -> Summary:
