@@ -12,17 +12,19 @@ kept <- NULL # the global names that are not the model's
 stack <- NULL # the calls at the last error
 steps_at_error <- 0
 asked_at_error <- ""
+value_at_error <- 0
 
 refuse <- function(...) stop(errorCondition(paste0(...), class = "simsure_input"))
 
 guarded <- function(work) {
   stack <<- NULL
-  steps_at_error <<- 0
+  steps_at_error <<- value_at_error <<- 0
   asked_at_error <<- ""
   tryCatch(withCallingHandlers(work, error = function(e) stack <<- sys.calls()), error = failure)
 }
 
 failure <- function(error) {
+  if (length(value_at_error) != 1L) error <- tryCatch(number(value_at_error), error = identity)
   call <- conditionCall(error)
   place <- if (is.null(call)) "" else paste0("Error in ", brief(call), ": ")
   kind <- if (inherits(error, "simsure_input")) "input" else "model"
@@ -154,10 +156,15 @@ record_loop <- function(gaps, observations) {
   out <- numeric(length(gaps) * length(observations) + 2)
   cell <- taken <- 0
   obs <- ""
-  on.exit(note_place(taken, obs))
+  value <- 0
+  observations <- as.list(observations) # whose items need no copying
+  on.exit(note_place(taken, obs, value))
   for (gap in gaps) {
     obs <- ""
-    if (can_end || gap < 4) {
+    if (gap == 1 && !can_end) {
+      taken <- taken + 1
+      step()
+    } else if (can_end || gap == 0) {
       while (gap > 0 && !done) {
         gap <- gap - 1
         taken <- taken + 1
@@ -169,9 +176,8 @@ record_loop <- function(gaps, observations) {
     }
     for (obs in observations) {
       value <- eval(obs)
-      if (!is.double(value) || length(value) != 1L) value <- number(value)
-      cell <- cell + 1
-      out[[cell]] <- value
+      if (!is.double(value)) value <- number(value)
+      out[[cell <- cell + 1]] <- value # fails on any other length than 1, which failure() explains
     }
   }
   out[cell + 1:2] <- c(taken, ended <<- done)
@@ -202,7 +208,8 @@ advance_loop <- function(observation, low, high, limit) {
   c(value, taken, ended <<- done)
 }
 
-note_place <- function(taken, obs) {
+note_place <- function(taken, obs, value = 0) {
+  value_at_error <<- value
   steps_at_error <<- taken
   asked_at_error <<- obs
 }

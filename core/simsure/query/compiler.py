@@ -6,7 +6,9 @@ generator, which yields for each step and jumps for each call. Any other is a fu
 the call that ends it as (function, *arguments).
 """
 
+from collections.abc import Callable
 from types import CodeType
+from typing import TypeVar
 
 from simsure.query import flow
 from simsure.query.arithmetic import COMPARISONS
@@ -26,7 +28,10 @@ from simsure.query.syntax import (
 )
 from simsure_bridges.driver import Driver
 
+T = TypeVar("T")
+
 _INFIX = ("+", "*", "/")
+_HELD = 32
 _SHORT = 4  # Python's compiler recurses on each term of a chain, so longer ones go to `apply`
 
 
@@ -49,6 +54,7 @@ class _Writer:
         self.leaf = [not calls(each.body) for each in self.everything]
         self.current = 0  # the operator that is being written
         self.variables: dict[str, str] = {}
+        self.held: dict[str, str] = {}  # the local of each observation that is read by this point
 
     def module(self) -> list[str]:
         numbers = range(len(self.everything))
@@ -62,7 +68,7 @@ class _Writer:
         return [*lines, f"entries = [{', '.join(entries)}]"]
 
     def _enter(self, number: int) -> Operator:
-        operator, self.current = self.everything[number], number
+        operator, self.current, self.held = self.everything[number], number, {}
         self.variables = {name: f"v{index}" for index, name in enumerate(operator.parameters)}
         return operator
 
@@ -79,8 +85,7 @@ class _Writer:
     def _statements(self, node: Expr) -> list[str]:
         """Lines that end in return or continue on every path."""
         if isinstance(node, If):
-            test = self._test(node.condition)
-            then, otherwise = self._statements(node.then), self._statements(node.otherwise)
+            test, then, otherwise = self._branches(node, self._statements)
             if len(then) > len(otherwise):  # Python allows only 100 levels of indentation
                 test, then, otherwise = f"not {test}", otherwise, then
             return [f"if {test}:", *_indented(then), *otherwise]
@@ -101,12 +106,31 @@ class _Writer:
             return [*lines, "yield", "calls = 0", "continue"]
         return [*lines, "calls += 1", f"if calls > {MAX_CALLS}: raise endless()", "continue"]
 
+    def _branches(self, node: If, write: Callable[[Expr], T]) -> tuple[str, T, T]:
+        """The test and both branches. What one branch reads is not known beyond it."""
+        test, held = self._test(node.condition), self.held
+        self.held = dict(held)
+        then = write(node.then)
+        self.held = dict(held)
+        otherwise = write(node.otherwise)
+        self.held = held
+        return test, then, otherwise
+
+    def _observation(self, name: str) -> str:
+        if self.driver.parts(name) == ("steps",):
+            return "(driver.steps + 0.0)"
+        if name in self.held:
+            return self.held[name]
+        if len(self.held) == _HELD:
+            return f"read({name!a})"
+        local = self.held[name] = f"o{len(self.held)}"
+        return f"({local} := read({name!a}))"
+
     def _test(self, node: Expr) -> str:
         """Source whose truth is the node's."""
         match node:
-            case If(condition, then, otherwise):
-                test = self._test(condition)
-                return f"({self._test(then)} if {test} else {self._test(otherwise)})"
+            case If():
+                return "({1} if {0} else {2})".format(*self._branches(node, self._test))
             case Apply(function, (left, right)) if function in COMPARISONS:
                 return f"({self._value(left)} {function} {self._value(right)})"
         return self._value(node)
@@ -120,12 +144,9 @@ class _Writer:
         if isinstance(node, Observe):
             if not isinstance(node.name, Constant):
                 return f"read({self._value(node.name)})"
-            name = observation_name(node.name.value)
-            clock = self.driver.parts(name) == ("steps",)
-            return "(driver.steps + 0.0)" if clock else f"read({name!a})"
+            return self._observation(observation_name(node.name.value))
         if isinstance(node, If):
-            test = self._test(node.condition)
-            return f"({self._value(node.then)} if {test} else {self._value(node.otherwise)})"
+            return "({1} if {0} else {2})".format(*self._branches(node, self._value))
         arguments = [self._value(each) for each in node.arguments]
         listed = ", ".join(arguments)
         if isinstance(node, Call):
