@@ -5,6 +5,7 @@ otherwise. Run it on an idle Linux machine with a C++ compiler, a JDK, R and sim
 """
 
 import argparse
+import compileall
 import os
 import platform
 import re
@@ -47,6 +48,12 @@ def hardware() -> str:
     )
 
 
+def byte_compile() -> None:
+    """As an installation does. With PYTHONDONTWRITEBYTECODE a checkout compiles at every start."""
+    for folder in ("core", "bridges", "proto"):
+        compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
+
+
 def selects(word: str, case: str) -> bool:
     return word == case or word in case.split("-")
 
@@ -65,6 +72,7 @@ def main() -> int:
 
     print(f"{hardware()}. Medians of {options.repeats}; long jobs of {options.seconds:g} s.\n")
     print("| case | measured | figure | target | |\n|---|---|---|---|---|", flush=True)
+    byte_compile()
     failed = False
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.repeats, options.seconds)

@@ -34,7 +34,6 @@ fall(peak, worst) = if s.rval("steps") == 400 then worst else
   else #fall(peak, worst) fi fi fi;
 eval E[fall(0, 0)];
 """
-SHORTER = 0.6  # the share of a long job's length that the other jobs get
 
 
 @cache
@@ -66,10 +65,10 @@ def _ratio(case: str, ours: Cost, alone: Cost, limit: float) -> Row:
 
 
 def _replicated(
-    bench: Bench, language: str, case: str, steps: int, seconds: float, *question: object
+    bench: Bench, language: str, case: str, steps: int, *question: object
 ) -> list[Cost]:
     """Both sides' costs for as many runs as fill the time."""
-    runs = size_for(seconds, lambda runs: _alone(bench, language, case, runs, steps))
+    runs = size_for(bench.seconds, lambda runs: _alone(bench, language, case, runs, steps))
     command, *rest = question
     ours, alone = bench.medians(
         lambda: bench.simsure(command, MARKETS[language], *rest, "--runs", runs, "--workers", 1),
@@ -84,18 +83,18 @@ def _replicated(
 def _query(bench: Bench, language: str, case: str, text: str) -> list[Cost]:
     file = bench.folder / "query.multiquatex"
     file.write_text(text)
-    return _replicated(bench, language, case, 400, SHORTER * bench.seconds, "run", file)
+    return _replicated(bench, language, case, 400, "run", file)
 
 
 def late(bench: Bench, language: str) -> Iterator[Row]:
     question = "transient", "--obs", "price", "--steps", 10_000
-    ours, alone = _replicated(bench, language, "late", 10_000, bench.seconds, *question)
+    ours, alone = _replicated(bench, language, "late", 10_000, *question)
     yield _ratio(f"one observation at step 10,000, {LANGUAGES[language]}", ours, alone, 1.15)
 
 
 def grid(bench: Bench, language: str) -> Iterator[Row]:
     question = "transient", "--obs", "price", "--obs", "0", "--steps", "1:400"
-    ours, alone = _replicated(bench, language, "grid", 400, SHORTER * bench.seconds, *question)
+    ours, alone = _replicated(bench, language, "grid", 400, *question)
     yield _ratio(f"two observations at each of 400 steps, {LANGUAGES[language]}", ours, alone, 1.5)
 
 
@@ -126,7 +125,7 @@ def _batch_means(bench: Bench, language: str, *flags: object) -> list[Cost]:
 
 def bm(bench: Bench, language: str) -> Iterator[Row]:
     thousands = size_for(
-        SHORTER * bench.seconds, lambda size: _alone(bench, language, "steady", 1, 1000 * size)
+        bench.seconds, lambda size: _alone(bench, language, "steady", 1, 1000 * size)
     )
     steps = 2 ** math.ceil(math.log2(1000 * thousands) - 0.25)  # autoBM doubles its run
     ours, alone = _batch_means(bench, language, "--delta", UNREACHABLE, "--max-steps", steps)
