@@ -12,8 +12,8 @@ _DECIMAL = re.compile(r"[+-]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.AS
 
 def parse_value(text: str) -> Any:
     """A number, a truth value, a JSON list, table or quoted string, or else the text itself."""
-    if text in ("True", "False"):
-        return text == "True"
+    if text in ("True", "False", "TRUE", "FALSE"):  # as Python and R write them
+        return text[0] == "T"
     try:
         value = json.loads(text)
         json.dumps(value, allow_nan=False)

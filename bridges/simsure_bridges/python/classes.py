@@ -1,9 +1,8 @@
-"""Which class of a module is the model, and whether it takes these parameters."""
+"""Which class of a module is the model, and whether it has the three methods."""
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Collection, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -75,31 +74,3 @@ def check_signatures(model: object) -> None:
         except TypeError:
             name = type(model).__name__
             raise InputError(f"{name}.{method} must have the form {form}.") from None
-
-
-def keywords(model: type) -> dict[str, inspect.Parameter] | None:
-    """What the constructor takes by name; None if that cannot be told. `**rest` is under "*"."""
-    try:
-        taken = inspect.signature(model).parameters.values()
-    except ValueError:
-        return None
-    return {
-        "*" if p.kind is p.VAR_KEYWORD else p.name: p for p in taken if p.kind != p.VAR_POSITIONAL
-    }
-
-
-def check_parameters(model: type, given: Mapping[str, Any], ours: Collection[str] = ()) -> None:
-    """Refuse unknown and missing parameters; simsure itself supplies those in `ours`."""
-    taken = keywords(model)
-    if taken is None:
-        return
-    names = [name for name in taken if name != "*" and name not in ours]
-    for name in given:
-        if name in ours:
-            raise InputError(f'simsure sets "{name}" for each run. Use --seed to fix the seeds.')
-        if name not in names and "*" not in taken:
-            raise InputError(f'{model.__name__} has no parameter "{name}". {suggest(name, names)}')
-    needed = [n for n in names if n not in given and taken[n].default is inspect.Parameter.empty]
-    if needed:
-        flags = " ".join(f"--set {name}=…" for name in needed)
-        raise InputError(f"{model.__name__} needs a value for {', '.join(needed)}. Add {flags}")

@@ -15,8 +15,8 @@ from types import FunctionType
 from typing import Any
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.classes import check_parameters, keywords
 from simsure_bridges.python.collecting import lean_collect, own_code
+from simsure_bridges.python.constructor import arguments, keywords
 from simsure_bridges.python.loops import PythonSimulator
 from simsure_bridges.python.reach import attributes
 from simsure_bridges.python.unknown import answered
@@ -45,10 +45,10 @@ class MesaSimulator(PythonSimulator):
                 "or give the model the methods reset(seed), next() and eval(observation)."
             )
         self.taken = keywords(model) or {}
-        wants_events = "simulator" in self.taken and "simulator" not in parameters
-        check_parameters(model, parameters, (*_SEEDS, "simulator") if wants_events else _SEEDS)
-        self.kind, self.parameters, self.seed_globals = model, parameters, seed_globals
-        self.wants_events = wants_events
+        self.wants_events = "simulator" in self.taken and "simulator" not in parameters
+        ours = (*_SEEDS, "simulator") if self.wants_events else _SEEDS
+        self.parameters = arguments(model, parameters, ours)
+        self.kind, self.seed_globals = model, seed_globals
         self.model: Any = None
         self._picklers = set(copyreg.dispatch_table)
         self.collect: Callable[[Any], None] | None = None
@@ -121,10 +121,10 @@ class MesaSimulator(PythonSimulator):
         original = base.__init__
         keyword = "rng" if "rng" in (keywords(base) or {}) else "seed"
 
-        def seeded(model: Any, *arguments: Any, **named: Any) -> None:
+        def seeded(model: Any, *placed: Any, **named: Any) -> None:
             if type(model) is self.kind and all(named.get(name) is None for name in _SEEDS):
                 named[keyword] = self.seed
-            original(model, *arguments, **named)
+            original(model, *placed, **named)
 
         base.__init__ = seeded
         cleanup.callback(setattr, base, "__init__", original)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.classes import check_methods, check_parameters, check_signatures
+from simsure_bridges.python.classes import check_methods, check_signatures
+from simsure_bridges.python.constructor import arguments
 from simsure_bridges.python.loops import PythonSimulator, number
 
 
@@ -15,8 +16,7 @@ class PlainSimulator(PythonSimulator):
         self, model: type, parameters: Mapping[str, Any], seed_globals: Callable[[int], None]
     ) -> None:
         check_methods(model)
-        check_parameters(model, parameters)
-        self.model = built = model(**parameters)
+        self.model = built = model(**arguments(model, parameters))
         check_signatures(built)
         self.seed_globals = seed_globals
         self.observations = _declared(built)

@@ -37,6 +37,7 @@ def test_parameters_may_be_read_in_reset(driver):
         ("Scaled", {"scael": 1}, 'reads no parameter "scael". Did you mean scale'),
         ("Lazy", {"strat": 1}, "Did you mean start"),
         ("Scaled", {"scale": "big"}, 'scale=big.*For input string: "big"'),
+        ("Lazy", {"start": "big"}, 'start=big.*For input string: "big"'),
         ("Counter", {"scale": 1}, "takes no parameters"),
         ("Incomplete", {}, r"Give it void reset\(long seed\), double eval"),
         ("Wordy", {}, "eval returns String"),

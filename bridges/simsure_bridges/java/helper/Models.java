@@ -38,10 +38,16 @@ public final class Models {
             parameters.refuseUnread();
             return drive(state);
         }
-        Loops loops = drive(build(type, parameters));
-        if (!parameters.allRead()) loops.reset(1); // it may keep the map and read it for each run
-        parameters.refuseUnread();
-        return loops;
+        try {
+            Loops loops = drive(build(type, parameters));
+            if (!parameters.allRead()) loops.reset(1); // it may keep the map to read for each run
+            parameters.refuseUnread();
+            return loops;
+        } catch (IllegalArgumentException thrown) {
+            if (pairs.length == 0) throw thrown;
+            throw new Refusal("The model refuses the parameters " + parameters + ": " + thrown
+                    + ". Give values that it takes.");
+        }
     }
 
     public static Loops drive(Object model) {
@@ -68,10 +74,6 @@ public final class Models {
             if (fromMap != null) return fromMap.newInstance(parameters);
             if (plain != null && parameters.size() == 0) return plain.newInstance();
         } catch (InvocationTargetException thrown) {
-            if (thrown.getCause() instanceof IllegalArgumentException && parameters.size() > 0) {
-                throw new Refusal("The model refuses the parameters " + parameters + ": "
-                        + thrown.getCause() + ". Give values that its constructor takes.");
-            }
             throw thrown.getCause();
         }
         String fix = "Give it the constructor " + type.getSimpleName() + "(Map<String, String>)";
