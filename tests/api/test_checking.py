@@ -3,7 +3,9 @@ import json
 import pytest
 
 import simsure
+from simsure.runtime import check_runs
 from simsure.runtime.checks import Survey, check_bulk_loops
+from simsure_bridges.resolve import resolve
 
 MODEL = """
 import os, random, time
@@ -23,6 +25,7 @@ class Model:
         return {{"x": self.x}}[obs]
 """
 SOUND = {"init": "", "seed": "seed", "reset": "self.x = 0", "step": "", "observe": ""}
+CLEAN = "self.x = self.offset = 0"
 
 
 @pytest.fixture
@@ -44,6 +47,12 @@ def model(tmp_path):
         ({"init": "self.offset = random.random()"}, "fresh_process", "draw them in reset"),
         ({"seed": "42"}, "seeds_differ", "ignores its seed"),
         ({"observe": "self.rng.random()"}, "eval_is_passive", "draws random numbers"),
+        (
+            {"observe": "self.offset = self.t and 1", "reset": CLEAN},
+            "eval_is_passive",
+            "less often",
+        ),
+        ({"observe": "self.x += not self.t"}, "eval_is_passive", "at step 0 too"),
         ({"step": "if self.t == 7: self.x = float('nan')"}, "runs", "step 7): it returned nan"),
         ({"step": "os.abort()"}, "runs", "SIGABRT"),
     ],
@@ -66,15 +75,20 @@ def test_no_value_at_step_0_is_a_note(model):
     assert "No value at step 0" in checkup.notes[-1]
 
 
-def test_a_slow_run_is_cut_short(monkeypatch, model):
-    from simsure.runtime import check_runs
-    from simsure_bridges.resolve import resolve
-
+def test_a_slow_model_gets_five_short_runs(monkeypatch, model, capsys):
     monkeypatch.setattr(check_runs, "SECONDS_PER_RUN", 0.01)
-    order = {"observations": ["x"], "steps": 100, "exact": False, "timeout": 0}
-    survey = check_runs.survey(resolve(model(step="time.sleep(0.02)")), order)
-    assert len(survey["runs"]["first"]) == 2
-    assert survey["steps_per_second"] < 50
+    slow = model(step="time.sleep(0.02); print(self.t)", init="self.observations = ['x']")
+    monkeypatch.setattr(check_runs, "_alarm", lambda seconds: None)
+    order = {"observations": [], "steps": 100, "exact": False, "timeout": 1}
+    assert check_runs.survey(resolve(slow), order)["steps_per_second"] < 50
+    assert capsys.readouterr().out.split() == ["1", "2"] * 5
+
+
+def test_the_timeout_starts_anew_at_each_step(monkeypatch, model):
+    alarms = []
+    monkeypatch.setattr(check_runs, "_alarm", alarms.append)
+    check_runs.first_run(resolve(model()), {"observations": ["x"], "steps": 5, "timeout": 7})
+    assert alarms == [7] * (2 + 5)  # for building, the reset and each step
 
 
 @pytest.mark.parametrize(

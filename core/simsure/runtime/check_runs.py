@@ -5,22 +5,23 @@ import math
 import signal
 import time
 from collections.abc import Iterator
+from itertools import accumulate, count, takewhile
 from typing import Any
 
 import numpy as np
 
+from simsure.runtime.checks import Trace
 from simsure_bridges import registry
 from simsure_bridges.driver import BUILT_IN, Driver
 from simsure_bridges.errors import SimsureError
 from simsure_bridges.spec import ModelSpec
-
-Trace = list[list[float]]  # the observations after each step
 
 SEED, *OTHER_SEEDS = (20_240_101 + 7_919 * n for n in range(31))
 MOST_OBSERVATIONS = 50
 SECONDS_PER_RUN = 2.0  # a slow model gets fewer steps, but never fewer than two
 _SECONDS_FOR_SPEED = 0.3
 _TOO_SHORT_TO_TIME = 3e-4
+_SLACK = 3  # how many times as long as before a run may take
 
 
 def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
@@ -32,16 +33,18 @@ def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
             stack.close()  # finding the names took a run, and the first must be the first
             model = stack.enter_context(_opened(spec, order))
         model.watch(order["observations"] or offered[:MOST_OBSERVATIONS])
-        first = model.trace(SEED, model.steps if order["exact"] else None)
-        model.steps = len(first)
-        runs = {"first": first, "again": model.trace(SEED, model.steps)}
+        first = model.first(math.inf if order["exact"] else SECONDS_PER_RUN)
+        # "eager" and "bulk" each vary two things. Only if one differs do plainer runs tell why.
+        runs = {"first": first, "eager": model.trace(SEED, twice=True)}
+        runs["again"] = first if runs["eager"] == first else model.trace(SEED)
         runs["other"], others = model.other_run(first)
-        runs["after"] = model.trace(SEED, model.steps)
-        runs["quiet"] = model.trace(SEED, model.steps, skip=model.steps // 2)
-        runs["eager"] = model.trace(SEED, model.steps, twice=True)
-        runs["bulk"], gaps = model.bulk()
-        waited = model.waits(first)
-        speed = model.speed(lengthen=not order["exact"])
+        runs["bulk"], bulk_steps, speed = model.bulk()
+        same = runs["bulk"] == [first[step - 1] for step in bulk_steps]
+        runs["after"] = first if same else model.trace(SEED)
+        runs["quiet"] = first if same else model.trace(SEED, observed=set(bulk_steps))
+        # A slow model is spared these two runs.
+        waited = [] if speed else model.waits(first)
+        speed = speed or model.speed(lengthen=not order["exact"])
         runs["from_start"], at_start = model.from_start()
         return {
             "observations": model.names,
@@ -50,7 +53,7 @@ def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
             "runs": runs,
             "seed": SEED,
             "seeds": 1 + others,
-            "bulk_steps": np.cumsum(gaps).tolist(),
+            "bulk_steps": bulk_steps,
             "waited": waited,
             "at_start": at_start,
             **speed,
@@ -61,13 +64,15 @@ def first_run(spec: ModelSpec, order: dict[str, Any]) -> Trace:
     """The survey's first run once more."""
     with _opened(spec, order) as model:
         model.watch(order["observations"])
-        return model.trace(SEED, order["steps"])
+        return model.trace(SEED)
 
 
 class _Model:
     def __init__(self, driver: Driver, steps: int, timeout: float) -> None:
         self.driver, self.steps, self.timeout = driver, steps, timeout
         self.names: list[str] = []
+        self._taken = 0  # the steps of the first run, until the model finished
+        self._seconds = 0.0  # that it took
 
     def offered(self) -> list[str]:
         simulator = self.driver.simulator
@@ -80,25 +85,32 @@ class _Model:
         self.driver.watch(names)
 
     def reset(self, seed: int) -> None:
-        _alarm(self.timeout)
+        _alarm(self.timeout + _SLACK * self._seconds)  # a bulk call makes a whole run in one go
         self.driver.reset(seed)
 
-    def trace(self, seed: int, steps: int | None, skip: int = 0, twice: bool = False) -> Trace:
-        """Step by step. Without `steps`, as many as there is time for."""
-        self.reset(seed)
-        return self._continue(steps, skip, twice)
-
-    def _continue(self, steps: int | None, skip: int = 0, twice: bool = False) -> Trace:
+    def first(self, seconds: float) -> Trace:
+        """The run that sets the length of all others: the steps that fit, and at least two."""
+        self.reset(SEED)
         rows: Trace = []
-        deadline = time.monotonic() + SECONDS_PER_RUN
-        while len(rows) < (steps or self.steps):
-            if steps is None and len(rows) >= 2 and time.monotonic() > deadline:
-                break
-            self.driver.next()
-            if twice:
-                self._observe(self.names[::-1])
-            rows.append(self._observe(self.names) if len(rows) >= skip else [])
+        start = time.monotonic()
+        while len(rows) < self.steps and (len(rows) < 2 or self._seconds < seconds):
+            self._taken += not self.driver.finished()
+            rows.append(self._step())
+            self._seconds = time.monotonic() - start
+        self.steps = len(rows)
         return rows
+
+    def trace(self, seed: int, observed: set[int] | None = None, twice: bool = False) -> Trace:
+        """Step by step. The row of a step that is not `observed` is empty."""
+        self.reset(seed)
+        return [self._step(observed is None or n + 1 in observed, twice) for n in range(self.steps)]
+
+    def _step(self, observed: bool = True, twice: bool = False) -> list[float]:
+        _alarm(self.timeout)  # a model that goes on stepping is slow, not stuck
+        self.driver.next()
+        if twice:
+            self._observe(self.names[::-1])
+        return self._observe(self.names) if observed else []
 
     def _observe(self, names: list[str]) -> list[float]:
         return [float(self.driver.eval(name)) for name in names]
@@ -107,20 +119,24 @@ class _Model:
         """A run on another seed, unlike the first if one can be found, and how many were tried."""
         deadline, tried = time.monotonic() + 3 * SECONDS_PER_RUN, 0
         while True:
-            run, tried = self.trace(OTHER_SEEDS[tried], self.steps), tried + 1
+            run, tried = self.trace(OTHER_SEEDS[tried]), tried + 1
             late = tried == len(OTHER_SEEDS) or time.monotonic() > deadline
             if run != first or late or not self.names:
                 return run, tried
 
-    def bulk(self) -> tuple[Trace, list[int]]:
-        """The first run through `record`, with gaps of 1, 1, 2, 3, …"""
-        gaps = [1]
-        while (left := self.steps - sum(gaps)) > 0:
-            gaps.append(min(len(gaps), left))
+    def bulk(self) -> tuple[Trace, list[int], dict[str, float]]:
+        """The first run through `record`, its steps (2, 3, 5, 8, …) and a slow model's speed."""
         if not self.names:
-            return [], []
+            return [], [], {}
+        last = self.steps
+        steps = [*takewhile(lambda step: step < last, accumulate(count(1), initial=2)), last]
+        start = time.perf_counter()
         self.reset(SEED)
-        return self.driver.record(np.array(gaps, np.int64), self.names).tolist(), gaps
+        ready = time.perf_counter()
+        rows = self.driver.record(np.diff(steps, prepend=0), self.names).tolist()
+        end = time.perf_counter()
+        speed = {"steps_per_second": self._taken / (end - ready), "reset_seconds": ready - start}
+        return rows, steps, speed if end - start > SECONDS_PER_RUN / 2 else {}
 
     def waits(self, first: Trace) -> list[float]:
         """The step at which `advance_until` finds the first observation's last value, and that."""
@@ -139,7 +155,7 @@ class _Model:
                 self.driver.eval(name)
             except SimsureError as error:
                 lacking[name] = getattr(error, "reason", str(error))
-        return [] if lacking else self._continue(self.steps), lacking
+        return [] if lacking else [self._step() for _ in range(self.steps)], lacking
 
     def speed(self, lengthen: bool) -> dict[str, float]:
         """Runs of the length already tried, or longer ones where those are too short to time."""

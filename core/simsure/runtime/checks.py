@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-Trace = list[list[float]]
+Trace = list[list[float]]  # the observations after each step
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Survey:
     seed: int
     seeds: int  # how many were tried for a run that differs
     bulk_steps: list[int]
-    waited: list[float]
+    waited: list[float]  # the step and value at which a wait ended, if one was tried
     at_start: dict[str, str]  # why each of these observations has no value at step 0
     steps_per_second: float
     reset_seconds: float
@@ -89,10 +89,10 @@ def check_eval_is_passive(survey: Survey) -> str | None:
 
 def check_bulk_loops(survey: Survey) -> str | None:
     column = [row[0] for row in survey.runs["first"]]
-    step, (reached, value) = column.index(column[-1]) + 1, survey.waited
+    step = column.index(column[-1]) + 1
     difference = survey.difference(survey.runs["bulk"], survey.bulk_steps)
-    if not difference and (reached, value) != (step, column[-1]):
-        difference = f"waiting for {column[-1]!r} ended at step {reached}, not {step}"
+    if not difference and survey.waited not in ([], [step, column[-1]]):
+        difference = f"waiting for {column[-1]!r} ended at step {survey.waited[0]}, not {step}"
     return difference and (
         f"Many steps at once gave another run than single steps: {difference}. If the model is a "
         "server or has its own bridge, its bulk calls are wrong; otherwise it depends on timing."
