@@ -1,6 +1,7 @@
 """model.toml: a MODEL with its options."""
 
 import re
+import shutil
 import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -32,6 +33,12 @@ USED_BY = {
     "classpath": ("java", "jmab"),
     "jvm_flags": ("java", "jmab"),
     "compiler_flags": ("cpp", "java"),
+    "options": ("python", "jmab"),
+}
+# By kind of model, each option's values. None stands for a list of folders.
+OPTIONS: dict[str, dict[str, tuple[str, ...] | None]] = {
+    "python": {"collect": ("needed", "all"), "path": None},
+    "jmab": {"dispatch": ("fast", "stock")},
 }
 
 
@@ -97,13 +104,6 @@ def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
     parameters = table.get("parameters", {})
     if spec.kind not in ("python", "r"):  # the others take text, and JMAB's names hold a dot
         parameters = dict(_dotted(parameters))
-    interpreter = table.get("interpreter", "")
-    options = plain_parameters(table.get("options", {}))
-    if spec.kind == "cpp":
-        options["cwd"] = str(folder)  # for the paths in its flags
-    if spec.kind == "python" and isinstance(options.get("path"), list):
-        more = [str(absolute(str(entry), folder)) for entry in options["path"]]
-        options["path"] = [*spec.options.get("path", ()), *more]
     return replace(
         spec,
         parameters=plain_parameters(parameters),
@@ -111,9 +111,34 @@ def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
         classpath=class_path(table.get("classpath", ()), folder),
         jvm_flags=table.get("jvm_flags", []),
         compiler_flags=table.get("compiler_flags", []),
-        interpreter=str(absolute(interpreter, folder)) if "/" in interpreter else interpreter,
-        options={**spec.options, **options},
+        interpreter=_interpreter(table.get("interpreter", ""), folder),
+        options=_options(table.get("options", {}), spec, folder),
     )
+
+
+def _interpreter(name: str, folder: Path) -> str:
+    """A bare name is a virtual environment beside the file, or else a program on the PATH."""
+    local = absolute(name, folder)
+    return str(local) if "/" in name or (name and shutil.which(local / "bin/python")) else name
+
+
+def _options(given: dict[str, Any], spec: ModelSpec, folder: Path) -> dict[str, Any]:
+    options = spec.options | plain_parameters(given)
+    if spec.kind == "cpp":
+        options["cwd"] = str(folder)  # for the paths in its flags
+    if (known := OPTIONS.get(spec.kind)) is None:
+        return options  # another package's bridge checks its own
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f'This kind of model has no option "{name}". {suggest(name, known)}')
+        if (values := known[name]) is None:
+            if not isinstance(value, list) or any(type(entry) is not str for entry in value):
+                raise InputError(f'"{name}" cannot be {value!r}. Write it as {name} = ["src"].')
+            folders = [str(absolute(entry, folder)) for entry in value]
+            options[name] = [*spec.options.get(name, ()), *folders]
+        elif value not in values:
+            raise InputError(f'"{name}" cannot be {value!r}. {suggest(str(value), values)}')
+    return options
 
 
 def _dotted(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

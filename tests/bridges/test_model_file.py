@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from simsure_bridges.errors import InputError
@@ -35,6 +37,19 @@ def test_a_python_model_keeps_its_tables(read, tmp_path):
     assert spec.interpreter == str(tmp_path / "env/bin/python")
 
 
+def test_a_bare_interpreter_is_an_environment_beside_the_file_or_on_the_path(read, tmp_path):
+    (tmp_path / "python3").mkdir()
+    (tmp_path / "venv/bin").mkdir(parents=True)
+    (tmp_path / "venv/bin/python").symlink_to(sys.executable)
+    assert read('model = "m.py"\ninterpreter = "venv"').interpreter == str(tmp_path / "venv")
+    assert read('model = "m.py"\ninterpreter = "python3"').interpreter == "python3"
+
+
+def test_import_folders_follow_the_files_own(read, tmp_path):
+    spec = read('model = "town.model:Town"\noptions.path = ["src"]')
+    assert spec.options["path"] == [str(tmp_path), str(tmp_path / "src")]
+
+
 @pytest.mark.parametrize("model", ["exec:./run", "m.cpp"])
 def test_commands_and_compilers_run_in_the_files_folder(read, tmp_path, model):
     assert read(f'model = "{model}"').options["cwd"] == str(tmp_path)
@@ -58,6 +73,12 @@ def test_files_as_people_save_them(read, encoding):
         ('model = "m.py"\nformat = 2', "Upgrade simsure"),
         ('model = "m.cpp"\ncompiler_flags = "-O3"', "Write it as compiler_flags"),
         ('model = "m.py"\njvm_flags = ["-ea"]', "has no meaning"),
+        ('model = "m.cpp"\noptions.collect = "all"', '"options" has no meaning'),
+        ('model = "m.py"\noptions.modules = 1', 'no option "modules". Choose from: collect, path'),
+        ('model = "m.py"\noptions.path = "src"', r'Write it as path = \["src"\]'),
+        ('model = "m.py"\noptions.path = [1]', "Write it as path"),
+        ('model = "main.xml"\noptions.dispach = "stock"', "Did you mean dispatch"),
+        ('model = "main.xml"\noptions.dispatch = "stok"', "Did you mean stock"),
         ('model = "m.py"\n[parameters]\nc = 0,01', "(?s)line 3.*with a point"),
         ('model = "m.py"\n[parameters]\nday = 2020-01-01', 'parameter "day"'),
         ('model = "m.py"\n[aliases]\nsteps = "t"', "simsure itself answers"),

@@ -1,4 +1,4 @@
-"""What can be known of a JMAB model without a JVM: its files, libraries and options."""
+"""What can be known of a JMAB model without a JVM: its files, libraries and memory."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,6 @@ from simsure_bridges.java.jdk import find_jdk
 from simsure_bridges.java.program import Program, helper, loops
 from simsure_bridges.spec import ModelSpec
 
-DISPATCH = ("fast", "stock")
 _LIBRARIES = {
     "net.sourceforge.jabm.SpringSimulationController": "JABM",
     "org.springframework.beans.factory.BeanFactory": "spring-beans",
@@ -25,7 +24,8 @@ _USUAL_HEAP = 700 * 2**20
 
 
 def program(spec: ModelSpec) -> Program:
-    _check_options(spec)
+    if spec.name:
+        raise InputError(f'An XML file names its own classes. Remove ":{spec.name}".')
     xml_files(Path(spec.target))
     jdk, entries = find_jdk(), classpath.expand(spec)
     present = set(classpath.class_names(entries))
@@ -83,13 +83,3 @@ def _imports(file: Path) -> list[str]:
         )
     names = (element.get("resource", "") for element in root.iterfind(".//{*}import"))
     return [name for name in names if not re.search(r"[:*$]", name)]  # Spring finds the others
-
-
-def _check_options(spec: ModelSpec) -> None:
-    if spec.name:
-        raise InputError(f'An XML file names its own classes. Remove ":{spec.name}".')
-    for name, value in spec.options.items():
-        if name != "dispatch":
-            raise InputError(f'JMAB models have no option "{name}". {suggest(name, ["dispatch"])}')
-        if value not in DISPATCH:
-            raise InputError(f"dispatch cannot be {value!r}. {suggest(str(value), DISPATCH)}")

@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.errors import InputError
 from simsure_bridges.python.sources import imports, model_files, parse
 
 if TYPE_CHECKING:
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from simsure_bridges.spec import ModelSpec
 
 OLDEST = (3, 8)
-_OPTIONS = ("collect", "path", "multivesta", "build_seed", "modules")  # users set the first two
 
 
 def open_simulator(spec: ModelSpec) -> Simulator:
@@ -36,16 +35,6 @@ def open_simulator(spec: ModelSpec) -> Simulator:
 
 def prepare(spec: ModelSpec) -> None:
     """Report what can be known before any worker starts."""
-    for name in spec.options:
-        if name not in _OPTIONS:
-            raise InputError(
-                f'A Python model has no option "{name}". {suggest(name, _OPTIONS[:2])}'
-            )
-    if spec.options.get("collect", "needed") not in ("needed", "all"):
-        raise InputError('The option "collect" is "needed" or "all".')
-    path = spec.options.get("path", [])
-    if not isinstance(path, list) or not all(isinstance(folder, str) for folder in path):
-        raise InputError('The option "path" is a list of folders, as in path = ["src"].')
     if python := _other_python(spec):
         _check_version(python)
     elif Path(spec.target).is_absolute():

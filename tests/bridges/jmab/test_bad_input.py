@@ -67,13 +67,6 @@ def test_a_spring_that_refuses_the_xml(driver, toy, jars):
         driver.open(replace(toy, classpath=[toy.classpath[0], *later]))
 
 
-def test_unknown_options(toy):
-    with pytest.raises(InputError, match="Did you mean stock"):
-        registry.prepare(replace(toy, options={"dispatch": "stok"}))
-    with pytest.raises(InputError, match="Did you mean dispatch"):
-        registry.prepare(replace(toy, options={"dispach": "stock"}))
-
-
 def test_a_folder_with_spaces_and_accents(driver, toy, tmp_path):
     folder = shutil.copytree(Path(toy.target).parent, tmp_path / "modèle 100% #1")
     moved = replace(toy, target=str(folder / "main.xml"))
