@@ -33,7 +33,7 @@ def class_path(
             if not jars:
                 raise InputError(f"The class path names {path}, but no jar lies in {path.parent}.")
             entries += jars
-        elif path.exists():
+        elif os.path.exists(path):
             entries.append(path)
         else:
             raise InputError(f"The class path names {path}, which does not exist.")

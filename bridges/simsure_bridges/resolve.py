@@ -67,16 +67,14 @@ def _from_text(text: str, folder: Path) -> ModelSpec:
         example, _, name = text.removeprefix("example:").partition(":")
         return replace(_from_file(example_path(example), name), label=text)
     file, name = _split_class(text, folder)
-    for bridge in _bridges():
+    path = absolute(file, folder)
+    for bridge in registry.BUILT_IN if os.path.isfile(path) else _bridges():
         if bridge.prefix and text.startswith(bridge.prefix):
             target = text.removeprefix(bridge.prefix).strip()
             if not target:
                 raise InputError(f'Something must follow "{bridge.prefix}". {FORMS}')
             return ModelSpec(bridge.kind, target, label=text, options={"cwd": str(folder)})
-        if bridge is registry.BUILT_IN[-1] and absolute(file, folder).is_file():
-            break  # no need to look for plugins
-    path = absolute(file, folder)
-    if name and not path.is_file() and re.fullmatch(_DOTTED, file):
+    if name and not os.path.isfile(path) and re.fullmatch(_DOTTED, file):
         from simsure_bridges.python.sources import locate
 
         if locate(file, [str(folder)]) or not _kind(path):
@@ -92,9 +90,10 @@ def _split_class(text: str, folder: Path) -> tuple[str, str]:
 
 
 def _from_file(path: Path, name: str) -> ModelSpec:
-    if path.is_dir():
+    # Unlike those of Path, these tests raise nothing for a name that is too long or out of reach.
+    if os.path.isdir(path):
         raise InputError(f"{path} is a folder. {FORMS}")
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise InputError(f"There is no model file {path}. {_instead_of(path)}")
     kind = _kind(path)
     if kind is None:
@@ -109,6 +108,7 @@ def _from_file(path: Path, name: str) -> ModelSpec:
 
 
 def _bridges() -> Iterator[registry.Bridge]:
+    """Plugins come last, as looking for them is slow."""
     yield from registry.BUILT_IN
     yield from registry.plugins()
 
@@ -121,7 +121,8 @@ def _kind(path: Path) -> str | None:
 
 
 def _instead_of(path: Path) -> str:
-    hint = suggest(path.name, (file.name for file in path.parent.glob("*") if file.is_file()))
+    _, _, files = next(os.walk(path.parent), ("", [], []))
+    hint = suggest(path.name, files)
     if hint.startswith("Did you mean"):
         return hint
     return "Check its name and folder." if _kind(path) else FORMS

@@ -14,17 +14,7 @@ from simsure_bridges.resolve import example_path, resolve
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in (
-        "m.py",
-        "m.cpp",
-        "libm.so",
-        "M.java",
-        "m.jar",
-        "m.R",
-        "main.xml",
-        "m.txt",
-        "m.toy",
-    ):
+    for name in "m.py m.cpp libm.so M.java m.jar m.R main.xml m.txt m.toy".split():  # noqa: SIM905
         (tmp_path / name).touch()
     return tmp_path
 
@@ -78,6 +68,8 @@ def test_a_plugin_serves_its_prefix_and_its_ending(folder, monkeypatch):
     [
         ("mm.py", "no model file .* Did you mean m.py"),
         ("mm.py:Model", "no model file"),
+        pytest.param("m" * 300 + ".py", "no model file", id="long name"),
+        pytest.param("m" * 300 + "/m.py", "no model file", id="long folder"),
         ("m.txt", "no kind of model"),
         (".", "is a folder"),
         ("exec: ", "must follow"),
@@ -99,8 +91,9 @@ def test_a_class_that_cannot_be_sent_says_why():
 def test_class_paths_are_split_expanded_and_absolute(folder):
     spec = resolve("M.java", classpath=[f".{os.pathsep}*", folder / "m.jar"])
     assert spec.classpath == [str(folder), str(folder / "m.jar")]
-    with pytest.raises(InputError, match="does not exist"):
-        resolve("M.java", classpath="absent.jar")
+    for absent in ("absent.jar", "a" * 300):
+        with pytest.raises(InputError, match="does not exist"):
+            resolve("M.java", classpath=absent)
 
 
 def test_parameters_become_json():

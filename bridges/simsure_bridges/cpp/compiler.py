@@ -27,7 +27,10 @@ _SHOWN_LINES = 60
 
 def find_compiler() -> list[str]:
     """The command in CXX, or the first usual compiler on the PATH."""
-    chosen = shlex.split(os.environ.get("CXX", ""))
+    try:
+        chosen = shlex.split(os.environ.get("CXX", ""))
+    except ValueError as error:
+        raise InputError(f"The command in CXX cannot be read: {error}. Correct CXX.") from None
     for name in chosen[:1] or ["c++", "g++", "clang++"]:
         if found := shutil.which(name):
             return [os.path.abspath(found), *chosen[1:]]

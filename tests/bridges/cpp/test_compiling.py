@@ -82,6 +82,12 @@ def test_a_compile_error_shows_once_with_the_users_line(folder, simsure_command,
     assert "Traceback" not in done.stderr
 
 
+def test_an_unreadable_compiler_command_is_bad_input(monkeypatch):
+    monkeypatch.setenv("CXX", '"g++')
+    with pytest.raises(InputError, match="No closing quotation"):
+        find_compiler()
+
+
 def test_a_missing_compiler_says_what_to_install(folder, monkeypatch):
     monkeypatch.setenv("PATH", str(folder))
     monkeypatch.delenv("CXX", raising=False)
