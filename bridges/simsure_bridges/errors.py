@@ -11,6 +11,10 @@ class SimsureError(Exception):
     exit_code = 1
     result: Any = None  # what the analysis had by then, if anything
 
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows, in place of some seventy lines of our frames."""
+        return f"{type(self).__name__}: {self}".split("\n")
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM ended an analysis. `result` holds what it had by then."""
@@ -62,7 +66,7 @@ class Lost(ModelError):
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest names, or all of them if they are few."""
-    names = list(known)
+    names = [other for other in known if other != name]
     if near := difflib.get_close_matches(name, names):
         return f"Did you mean {' or '.join(near)}?"
     if not names:
