@@ -11,6 +11,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from tests.processes import WALKER, alive, resets, until
 
 import simsure
+from simsure.runtime.server import Server
 from simsure_bridges.driver import Driver
 from simsure_bridges.registry import open_simulator
 from simsure_bridges.resolve import resolve
@@ -148,6 +149,14 @@ def test_other_addresses_need_tls_and_a_token(monkeypatch):
 def test_a_port_in_use_is_refused(server):
     with pytest.raises(simsure.InputError, match="Cannot listen"):
         simsure.serve(WALKER, int(server.url.rpartition(":")[2]))
+
+
+def test_a_model_that_fails_to_build_takes_no_port(monkeypatch):
+    bound = []
+    monkeypatch.setattr(Server, "_bind", lambda _, address, keys: bound.append(address))
+    with pytest.raises(simsure.InputError, match="level"):
+        simsure.serve(WALKER, 0, parameters={"levle": 1})
+    assert bound == []
 
 
 @pytest.mark.needs("openssl")

@@ -52,14 +52,15 @@ class Server:
             maximum_concurrent_rpcs=4 * self._most,
         )
         host = f"[{host}]" if ":" in host and "[" not in host else host
-        self.url = f"{'grpcs' if keys else 'grpc'}://{host}:{self._bind(f'{host}:{port}', keys)}"
         # Building the model once shows its faults to whoever starts the server.
         self._spare: WorkerSlot | None = WorkerSlot(spec)
         try:
             self._description = self._spare.call("Describe", pb.DescribeRequest())
+            port = self._bind(f"{host}:{port}", keys)  # last: a failure must not keep the port
         except BaseException:
             self._spare.close()
             raise
+        self.url = f"{'grpcs' if keys else 'grpc'}://{host}:{port}"
         self._description.capabilities.append("sessions")
         self._description.parallelism = workers
         checker = health.HealthServicer()
