@@ -6,6 +6,7 @@ import inspect
 import json
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 from simsure_bridges.errors import InputError, suggest
@@ -60,11 +61,13 @@ def _fitted(parameter: inspect.Parameter, value: Any) -> Any:
         return int(value)  # as in 1e4
     if kind not in _KINDS or value is None or isinstance(value, _KINDS[kind][0]):
         return value
+    name, (types, form) = parameter.name, _KINDS[kind]
+    fix = f"If the model does take that, annotate the parameter as `{name}: object`."
+    with suppress(TypeError, ValueError):
+        if isinstance(json.loads(value), types):
+            fix = "Remove the quotes."
     shown = json.dumps(value, ensure_ascii=False)
-    raise InputError(
-        f"The parameter {parameter.name} must be {_KINDS[kind][1]}, not {shown:.80}. If the model "
-        f"does take that, annotate the parameter as `{parameter.name}: object`."
-    )
+    raise InputError(f"The parameter {name} must be {form}, not {shown:.80}. {fix}")
 
 
 def _annotated_kind(annotation: object) -> str:

@@ -28,6 +28,7 @@ def received(request, write, drive):
     [
         ("c=0.01", "abc", 'a number such as 0.5, not "abc"'),
         ("c=0", "0,01", 'a number such as 0.5, not "0,01"'),
+        ("c=0.01", '"0.02"', "a number.*Remove the quotes"),
         ("c=0.01", "5%", "a number"),
         ("c=False", "no", "true or false"),
         ("c=(0.5, 0.5)", "0.3,0.7", "a list"),
