@@ -4,6 +4,7 @@ A fenced block with a file name after its language is written to that file. Then
 and `python` blocks are run, in order, in one folder.
 """
 
+import inspect
 import os
 import re
 import subprocess
@@ -11,6 +12,9 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import simsure
+from simsure.cli.commands import app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -52,3 +56,29 @@ def test_the_examples_run(page, tmp_path):
 def test_the_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)[^)]*\)", BLOCK.sub("", page.read_text()))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_text_names_each_file(page):
+    """A rendered page does not show the name that follows a block's language."""
+    text = page.read_text()
+    files = [file for _, file, _ in BLOCK.findall(text) if file]
+    assert [file for file in files if f"`{file}`" not in BLOCK.sub("", text)] == []
+
+
+def test_the_python_reference_has_the_true_signatures():
+    rows = re.findall(r"^\| `(\w+)(\(.*\))` \|", (ROOT / "docs/python.md").read_text(), re.M)
+    functions = {n: f for n in simsure.__all__ if inspect.isfunction(f := getattr(simsure, n))}
+    assert dict(rows) == {name: bare_signature(function) for name, function in functions.items()}
+
+
+def bare_signature(function):
+    taken = inspect.signature(function).parameters.values()
+    return str(inspect.Signature([p.replace(annotation=p.empty) for p in taken])).replace("'", '"')
+
+
+def test_every_command_and_flag_is_in_the_docs():
+    text = "".join(page.read_text() for page in PAGES)
+    words = {*re.findall(r"--[a-z][a-z-]*", text), *re.findall(r"^\| `([a-z]+)[ `]", text, re.M)}
+    names = {name for each in app.commands.values() for taken in each.params for name in taken.opts}
+    assert {*app.commands, *(name for name in names if name.startswith("--"))} - words == set()
