@@ -13,8 +13,11 @@ _ODD_SPACES = re.compile(
 
 
 def read_code(path: Path) -> str:
-    """The file's text, with plain spaces for those that come with pasted code, outside quotes."""
-    text = read_text(path, "model file")
+    return plain_spaces(read_text(path, "model file"))
+
+
+def plain_spaces(text: str) -> str:
+    """Plain spaces for those that come with pasted code, outside quotes."""
     return _ODD_SPACES.sub(lambda found: found["quoted"] or (" " if found["wide"] else ""), text)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from simsure_bridges import registry
+from simsure_bridges.code import plain_spaces
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.model_values import absolute, class_path, plain_parameters
 from simsure_bridges.spec import ModelSpec
@@ -59,7 +60,7 @@ def _parse(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         fault = str(error)
-    if (spaced := re.sub(r"[^\S\n\t ]", " ", text)) != text:  # no-break spaces, as pasted
+    if (spaced := plain_spaces(text)) != text:
         return _parse(spaced)
     number = re.search(r"at line (\d+)", fault)
     line = text.rstrip().split("\n")[-1] if number is None else text.split("\n")[int(number[1]) - 1]

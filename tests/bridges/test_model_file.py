@@ -57,8 +57,8 @@ def test_commands_and_compilers_run_in_the_files_folder(read, tmp_path, model):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_people_save_them(read, encoding):
-    spec = read('model\xa0=\xa0"m.py"\r\n[parameters]\r\ntown = "Liège"', encoding)
-    assert spec.parameters == {"town": "Liège"}
+    spec = read('model\xa0=\xa0"m.py"\r\n[parameters]\r\ntown = "à\xa0Liège"', encoding)
+    assert spec.parameters == {"town": "à\xa0Liège"}
 
 
 @pytest.mark.parametrize(

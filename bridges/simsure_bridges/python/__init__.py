@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.sources import imports, model_files, parse
+from simsure_bridges.python.parsing import parse
+from simsure_bridges.python.sources import imports, model_files
 
 if TYPE_CHECKING:
     from simsure_bridges.simulator import Simulator

@@ -12,7 +12,8 @@ from types import CodeType, ModuleType
 from typing import TYPE_CHECKING
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.sources import installed, locate, model_files, parse, place
+from simsure_bridges.python.parsing import parse
+from simsure_bridges.python.sources import installed, locate, model_files, place
 
 if TYPE_CHECKING:
     from simsure_bridges.spec import ModelSpec

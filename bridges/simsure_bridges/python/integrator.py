@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.python.importing import running_as
 from simsure_bridges.python.loops import PythonSimulator
-from simsure_bridges.python.sources import parse
+from simsure_bridges.python.parsing import parse
 
 if TYPE_CHECKING:
     from simsure_bridges.spec import ModelSpec

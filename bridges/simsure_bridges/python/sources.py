@@ -1,63 +1,21 @@
-"""A model's source files: reading them, and finding them without running them."""
+"""A model's source files: finding them without running them."""
 
 from __future__ import annotations
 
 import ast
-import linecache
-import re
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib import machinery
-from importlib.util import decode_source, resolve_name
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.text import read_text
+from simsure_bridges.python.parsing import parse
 
 if TYPE_CHECKING:
     from simsure_bridges.spec import ModelSpec
-
-
-def parse(path: Path) -> ast.Module:
-    """The file's syntax tree, however an editor or a web page has treated its text."""
-    text = _decode(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # they would show in the analysis process too
-            try:
-                tree = ast.parse(text, str(path))
-            except SyntaxError:
-                text = re.sub("[\xa0\u2007\u2009\u202f]", " ", text).replace("\u200b", "")
-                tree = ast.parse(text, str(path))
-    except SyntaxError as error:
-        raise syntax_error(error) from None
-    except ValueError:
-        raise InputError(f"{path} is not Python source: it holds null bytes.") from None
-    # Tracebacks and debuggers then show the lines that ran.
-    lines = [f"{line}\n" for line in text.split("\n")]
-    linecache.cache[str(path)] = (len(text), None, lines, str(path))
-    return tree
-
-
-def syntax_error(error: SyntaxError) -> InputError:
-    line, column = (error.text or "").rstrip(), error.offset or 1
-    message = f"{error.filename}, line {error.lineno}: syntax error: {error.msg}"
-    if line:
-        message += f"\n    {line}\n    {' ' * (column - 1)}^"
-    if re.search("[“”„‘’]", line):
-        message += "\nReplace the typographic quotes with plain ones."
-    return InputError(message)
-
-
-def _decode(path: Path) -> str:
-    with suppress(OSError, SyntaxError, UnicodeError):
-        data = path.read_bytes()
-        if b"\0" not in data:
-            return decode_source(data)  # as Python does, by the file's coding line
-    return read_text(path, "model file")
 
 
 def locate(module: str, path: Sequence[str]) -> Path | None:

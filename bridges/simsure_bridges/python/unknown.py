@@ -43,7 +43,8 @@ def is_unknown(simulator: PythonSimulator, name: str, error: BaseException) -> b
 def guess_observations(simulator: PythonSimulator) -> list[str]:
     """The names in the model's code and data that it answers. Ends the current run."""
     names: list[Any] = sorted(texts(reachable(simulator.entry_points[-1:], simulator.model)))
-    _start(simulator)
+    with suppress(Exception, SystemExit):
+        simulator.reset(1)
     data = {**vars(type(simulator.model)), **getattr(simulator.model, "__dict__", {})}
     names += [key for table in data.values() if isinstance(table, Mapping) for key in table]
     names += [name for name in data if not name.startswith("_")]
@@ -63,11 +64,6 @@ def answered(simulator: PythonSimulator, names: list[str]) -> list[str]:
             simulator.next()
             found |= {name for name in names if _failure(simulator, name) is None}
     return [name for name in names if name in found]
-
-
-def _start(simulator: PythonSimulator) -> None:
-    with suppress(Exception, SystemExit):
-        simulator.reset(1)
 
 
 def _failure(simulator: PythonSimulator, name: str) -> BaseException | None:

@@ -109,6 +109,10 @@ def test_files_as_people_save_them(write, drive, save):
     assert value(drive(write(save("from rates import VALUE  # é" + MODEL)))) == ord("€")
 
 
+def test_pasted_spaces_are_kept_inside_quotes(write, drive):
+    assert value(drive(write("VALUE\u2003=\xa0ord('\xa0')" + MODEL))) == 0xA0
+
+
 def test_a_scripts_own_class_needs_no_guard_and_keeps_its_path(write):
     write("VALUE = 8", "lib/rates.py")
     script = (

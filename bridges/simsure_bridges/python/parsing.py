@@ -1,0 +1,54 @@
+"""From a Python file to its syntax tree, or to a message about its syntax."""
+
+from __future__ import annotations
+
+import ast
+import linecache
+import re
+import warnings
+from contextlib import suppress
+from importlib.util import decode_source
+from pathlib import Path
+
+from simsure_bridges.code import plain_spaces
+from simsure_bridges.errors import InputError
+from simsure_bridges.text import read_text
+
+
+def parse(path: Path) -> ast.Module:
+    """The file's syntax tree, however an editor or a web page has treated its text."""
+    text = _decode(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # they would show in the analysis process too
+            try:
+                tree = ast.parse(text, str(path))
+            except SyntaxError:
+                text = plain_spaces(text)
+                tree = ast.parse(text, str(path))
+    except SyntaxError as error:
+        raise syntax_error(error) from None
+    except ValueError:
+        raise InputError(f"{path} is not Python source: it holds null bytes.") from None
+    # Tracebacks and debuggers then show the lines that ran.
+    lines = [f"{line}\n" for line in text.split("\n")]
+    linecache.cache[str(path)] = (len(text), None, lines, str(path))
+    return tree
+
+
+def syntax_error(error: SyntaxError) -> InputError:
+    line, column = (error.text or "").rstrip(), error.offset or 1
+    message = f"{error.filename}, line {error.lineno}: syntax error: {error.msg}"
+    if line:
+        message += f"\n    {line}\n    {' ' * (column - 1)}^"
+    if re.search("[“”„‘’]", line):
+        message += "\nReplace the typographic quotes with plain ones."
+    return InputError(message)
+
+
+def _decode(path: Path) -> str:
+    with suppress(OSError, SyntaxError, UnicodeError):
+        data = path.read_bytes()
+        if b"\0" not in data:
+            return decode_source(data)  # as Python does, by the file's coding line
+    return read_text(path, "model file")
