@@ -79,7 +79,14 @@ start_session <- function() {
   kept <<- ls(globalenv(), all.names = TRUE)
 }
 
-# Gives the model's parameters, each with whether its default is a number.
+# The type of a default that is plain arithmetic, such as -1/3 or c(1, 2). No other is evaluated.
+default_type <- function(default) {
+  arithmetic <- c("(", "+", "-", "*", "/", "^", ":", "c", "pi", "T", "F")
+  if (!all(all.names(default) %in% arithmetic)) return("")
+  tryCatch(mode(eval(default, baseenv())), error = function(e) "")
+}
+
+# Gives the model's parameters, and the type of each one's default.
 load_file <- function(path) guarded({
   if (is.null(kept)) start_session()
   rm(list = setdiff(ls(globalenv(), all.names = TRUE), kept), envir = globalenv())
@@ -97,7 +104,7 @@ load_file <- function(path) guarded({
     )
   }
   defaults <- formals(globalenv()$model)
-  list(as.character(names(defaults)), vapply(defaults, is.numeric, NA))
+  list(as.character(names(defaults)), vapply(defaults, default_type, ""))
 })
 
 # Gives whether the model can finish, and its observations.

@@ -13,23 +13,24 @@ from simsure_bridges.r.embedded import functions, interface, to_r
 from simsure_bridges.simulator import Simulator
 
 _MAX_SEED = 2**31 - 1
+_FORMS = {"numeric": "a number such as 0.5", "logical": "true or false"}
 
 
-def _check(parameters: Parameters, numeric: dict[str, bool]) -> None:
+def _check(parameters: Parameters, types: dict[str, str]) -> None:
     """R would take the start of a name for the name, and compare text with numbers."""
     for name, value in parameters.items():
-        if name not in numeric and "..." not in numeric:
-            raise InputError(f'The model has no parameter "{name}". {suggest(name, numeric)}')
-        if numeric.get(name) and isinstance(value, str):
-            raise InputError(f'The parameter {name} must be a number such as 0.5, not "{value}".')
+        if name not in types and "..." not in types:
+            raise InputError(f'The model has no parameter "{name}". {suggest(name, types)}')
+        if isinstance(value, str) and (form := _FORMS.get(types.get(name, ""))):
+            raise InputError(f'The parameter {name} must be {form}, not "{value}".')
 
 
 class RSimulator(Simulator):
     def __init__(self, path: Path, parameters: Parameters) -> None:
         os.chdir(path.parent)  # where source() and read.csv() look for neighbouring files
         self._r, self._bridge = interface(), functions()
-        names, numeric = self._checked(self._bridge["load_file"](str(path)))
-        _check(parameters, dict(zip(names, numeric, strict=True)))
+        names, types = self._checked(self._bridge["load_file"](str(path)))
+        _check(parameters, dict(zip(names, types, strict=True)))
         can_finish, observations = self._checked(self._bridge["build"](to_r(parameters)))
         self.can_finish = bool(can_finish[0])
         self.observations = list(observations) or None

@@ -62,6 +62,19 @@ def test_parameters_arrive_as_r_values(opened, value, in_r):
     assert opened(code(f"identical(p, {in_r})", "p = list()"), p=value).eval("x") == 1
 
 
+@pytest.mark.parametrize("default", ["-0.1", "1/3", "c(1, 2)", "2L", "TRUE"])
+def test_text_is_refused_where_the_default_is_no_text(opened, default):
+    with pytest.raises(InputError, match=r'must be (a number|true or false).*, not "no"'):
+        opened(code("1", f"p = {default}"), p="no")
+
+
+@pytest.mark.parametrize(
+    "parameter", ["p", "p = NULL", "p = c('a', 'b')", "p = stop()", "p = 1:NA"]
+)
+def test_text_is_taken_where_the_default_does_not_rule_it_out(opened, parameter):
+    assert opened(code("p == 'no'", parameter), p="no").eval("x") == 1
+
+
 def test_parameters_are_checked_against_the_signature(opened):
     with pytest.raises(InputError, match="Did you mean rate"):
         opened(code("rate", "rate = 1"), rat=2)

@@ -330,7 +330,7 @@ struct Bridge {
     }
   };
 
-  // With their number known, the compiler unrolls the observations and keeps each name at hand.
+  // Where their number is fixed, the compiler unrolls the observations and keeps each name at hand.
   template <class Names>
   static void record_rows(Model& model, simsure_reply& reply, const std::int64_t* gaps,
                           std::int64_t rows, const Names names, double* __restrict cell) {
@@ -386,8 +386,7 @@ struct Bridge {
   }
 
   // On its own, this loop has all the registers.
-  [[gnu::noinline]] static void advance(Model& model, std::int64_t& steps,
-                                        std::int64_t until) {
+  [[gnu::noinline]] static void advance(Model& model, std::int64_t& steps, std::int64_t until) {
     for (std::int64_t step = steps; step < until && !finished(model);) {
       steps = ++step;
       model.next();
@@ -401,7 +400,7 @@ struct Bridge {
   };
 
   [[gnu::noinline]] static void one_run(Model& model, simsure_reply& reply, const simsure_tour tour,
-                      Observation* __restrict seen, double* __restrict out) {
+                                        Observation* __restrict seen, double* __restrict out) {
     Place at{reply};
     const auto observe = [&](std::int64_t column) -> double {
       if (column < 0)
