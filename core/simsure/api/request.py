@@ -33,5 +33,5 @@ class Request:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Request":
-        parts = {"spec": ModelSpec(**data["spec"]), "settings": Settings(**data["settings"])}
-        return cls(**(data | parts))
+        data = dict(data, spec=ModelSpec(**data["spec"]), settings=Settings(**data["settings"]))
+        return cls(**data)

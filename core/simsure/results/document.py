@@ -42,7 +42,7 @@ def to_json(result: Result | Comparison) -> str:
 
 
 def _estimate_keys(estimate: Estimate, diagnosis: bool = False) -> dict[str, Any]:
-    keys = vars(estimate) | {"at": whole(estimate.at)}
+    keys: dict[str, Any] = vars(estimate) | {"at": whole(estimate.at)}
     keys["batches"] = estimate.batches and vars(estimate.batches)
     keys["regimes"] = [vars(regime) for regime in estimate.regimes]
     if diagnosis:
@@ -94,7 +94,8 @@ def from_json(text: bytes) -> Result | Comparison:
     keys = _keys(Result, document)
     if "estimates" not in keys:
         raise ValueError('it has no "estimates"')
-    return Result(**keys | {"estimates": [_estimate(row) for row in keys["estimates"]]})
+    keys["estimates"] = [_estimate(row) for row in keys["estimates"]]
+    return Result(**keys)
 
 
 def _estimate(row: Any) -> Estimate:
@@ -102,9 +103,8 @@ def _estimate(row: Any) -> Estimate:
     keys["regimes"] = tuple(Regime(**_keys(Regime, one)) for one in keys.get("regimes", ()))
     if keys.get("batches"):
         keys["batches"] = Batches(**_keys(Batches, keys["batches"]))
-    return Estimate(
-        **keys | {part: _estimate(keys[part]) for part in ("bm", "rd") if keys.get(part)}
-    )
+    keys |= {part: _estimate(keys[part]) for part in ("bm", "rd") if keys.get(part)}
+    return Estimate(**keys)
 
 
 def _keys(kind: type, table: Any) -> dict[str, Any]:

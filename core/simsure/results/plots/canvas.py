@@ -83,13 +83,9 @@ def _style() -> Iterator[None]:
     """Our style alone, with the user's settings back in force afterwards."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
-    defaults: dict[Any, Any] = {
-        k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"
-    }
-    with (
-        matplotlib.rc_context(defaults | _STYLE | {"font.family": fonts}),
-        warnings.catch_warnings(),
-    ):
+    style: dict[Any, Any] = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
+    style.update(_STYLE, **{"font.family": fonts})
+    with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
