@@ -82,7 +82,7 @@ def test_a_run_goes_state_by_state_only_while_some_property_needs_that():
 @pytest.mark.parametrize(
     "query",
     [
-        steady_query(["x", 0, "x"], "autoBM"),
+        steady_query(["x", "0", "x"], "autoBM"),
         'eval autoRD(E[s.eval(0)], E[ if s.eval("n") then s.eval(0) / s.eval("n") else 0 fi ]);',
     ],
 )
@@ -100,7 +100,7 @@ class Bulk(Walk):
 
 
 def long_mean():
-    it = evaluator(steady_query([0, 1, 2, 3], "autoBM"), Bulk())
+    it = evaluator(steady_query(list("0123"), "autoBM"), Bulk())
     it.driver.reset(1)
     return lambda: assert_equal(it.mean(10**7), [0.5] * 4)
 

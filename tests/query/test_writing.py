@@ -4,6 +4,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from tests.query.reference import Walk, evaluator
 
+from simsure.api.options import observation_names, step_numbers
 from simsure.query.plan import make_plan
 from simsure.query.writing import steady_query, transient_query
 from simsure_bridges.errors import InputError
@@ -30,7 +31,7 @@ def test_any_name_reaches_the_model_as_it_is(name):
     "steps", [[50], [0], [1, 5, 20], [20, 1, 1], range(0, 401, 10), np.arange(3), [2.0, 2**53]]
 )
 def test_steps_become_the_points_of_a_range(steps):
-    plan = make_plan(transient_query(["price", 0], steps))
+    plan = make_plan(transient_query(observation_names(["price", 0]), step_numbers(steps)))
     assert [each.at for each in plan.properties] == sorted(set(steps)) * 2
     assert (plan.observations, plan.variable) == (("steps", "price", "0"), "step")
 
@@ -38,15 +39,15 @@ def test_steps_become_the_points_of_a_range(steps):
 @pytest.mark.parametrize(
     ("observations", "steps", "message"),
     [
-        ([], [1], "No observation"),
-        (["x"], [], "No step"),
-        (["x"], [-1], "-1 is not a step"),
-        (["x"], [1.5], "1.5 is not a step"),
-        (["x"], [float("nan")], "nan is not a step"),
-        (["x"], ["1"], "'1' is not a step"),
-        (["x", "y"], range(10**15), "at most 100,000 properties"),
+        ([], [1], "at least one observation"),
+        (["x"], [], "from 1 to 100,000 steps"),
+        (["x"], [-1], "whole number .* not -1"),
+        (["x"], [1.5], "whole number .* not 1.5"),
+        (["x"], [float("nan")], "whole number .* not nan"),
+        (["x"], ["1"], "whole number .* not '1'"),
+        (["x", "y"], range(60_000), "at most 100,000 properties"),
     ],
 )
 def test_bad_questions_are_refused(observations, steps, message):
     with pytest.raises(InputError, match=message):
-        transient_query(observations, steps)
+        transient_query(observation_names(observations), step_numbers(steps))
