@@ -50,3 +50,9 @@ def test_assignments():
 @pytest.mark.parametrize("value", ["5", 5, 5.0, "true", True, "", "é", '"q"', [1, "2"], None])
 def test_a_parameter_survives_the_wire(value):
     assert repr(parse_value(exact_text(value))) == repr(value)
+
+
+@pytest.mark.parametrize("text", ["1 5", "1:4 00", "1, 5 20"])
+def test_steps_that_only_spaces_separate_are_not_joined_into_one(text):
+    with pytest.raises(InputError, match="1,5,20"):
+        values.steps(text)

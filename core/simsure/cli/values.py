@@ -9,6 +9,7 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.parameters import parse_value
 
 _MORE_THAN_ALLOWED = 100_001  # the analysis refuses so many, with its own limit
+_STEP = r"\s*(\d{1,16})\s*"
 
 
 def assignments(texts: list[str], flag: str = "--set") -> dict[str, Any]:
@@ -34,7 +35,7 @@ def steps(text: str) -> list[int]:
     """50, 1:400, 0:400:10 or a list of those. Ranges include their end."""
     ranges = []
     for part in text.split(","):
-        found = re.fullmatch(r"(\d{1,16})(?::(\d{1,16})(?::(\d{1,16}))?)?", "".join(part.split()))
+        found = re.fullmatch(f"{_STEP}(?::{_STEP}(?::{_STEP})?)?", part)
         first, last, gap = (int(n) if n else None for n in found.groups()) if found else [None] * 3
         if first is None or gap == 0 or (last is not None and last < first):
             raise InputError(
