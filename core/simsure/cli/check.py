@@ -9,6 +9,7 @@ import click
 
 import simsure
 from simsure.cli.options import JSON, MODEL, MODEL_FLAGS, MODELS, TIMEOUT, flag, group, repeated
+from simsure.results.wording import printable_lines
 
 
 @click.command(epilog=MODELS)
@@ -22,8 +23,6 @@ def check(json: bool, **options: Any) -> None:
     if json:
         print(dumps({"format": 1, "ok": checkup.ok, **asdict(checkup)}, indent=1, allow_nan=False))
     else:
-        from simsure.results.wording import printable
-
-        print(*map(printable, str(checkup).split("\n")), sep="\n")
+        print(printable_lines(str(checkup)))
     if not checkup.ok:
         sys.exit(1)

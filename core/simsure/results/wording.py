@@ -19,6 +19,11 @@ def printable(text: str) -> str:
     return _HIDDEN.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
+def printable_lines(text: str) -> str:
+    """As `printable`, but line ends and tabs stay."""
+    return re.sub(r"[^\n\t]+", lambda found: printable(found[0]), text.replace("\r\n", "\n"))
+
+
 def shorten(text: str, length: int) -> str:
     """Cut in the middle, because related names differ at either end."""
     if len(text) <= length:
