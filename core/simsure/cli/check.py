@@ -1,6 +1,7 @@
 """`simsure check`."""
 
 import sys
+import threading
 from dataclasses import asdict
 from json import dumps
 from typing import Any
@@ -8,18 +9,28 @@ from typing import Any
 import click
 
 import simsure
-from simsure.cli.options import JSON, MODEL, MODEL_FLAGS, MODELS, TIMEOUT, flag, group, repeated
+from simsure.cli.messages import say
+from simsure.cli.options import JSON, MODEL, MODEL_FLAGS, MODELS, flag, group, repeated
 from simsure.results.wording import printable_lines
+
+_PATIENCE = 10  # seconds
+_SLOW = "Still checking. The model is run about eight times; for a large one that takes minutes."
 
 
 @click.command(epilog=MODELS)
 @MODEL
 @repeated("--obs observations", "NAME", "An observation. [default: those that the model offers]")
 @flag("--steps", "N", "Steps in each run. [default: 100, fewer if slow]", int)
-@group(MODEL_FLAGS, TIMEOUT, JSON)
+@flag("--timeout", "SECONDS", "The longest that one step or reset may take. [default: 120]", float)
+@group(MODEL_FLAGS, JSON)
 def check(json: bool, **options: Any) -> None:
     """Look for faults in a model that would spoil an analysis."""
-    checkup = simsure.check(**options)
+    reassurance = threading.Timer(_PATIENCE, say, [_SLOW])
+    reassurance.start()
+    try:
+        checkup = simsure.check(**options)
+    finally:
+        reassurance.cancel()
     if json:
         print(dumps({"format": 1, "ok": checkup.ok, **asdict(checkup)}, indent=1, allow_nan=False))
     else:

@@ -72,13 +72,12 @@ OUT = flag(
     callback=lambda _, __, folder: True if folder is None else folder,
 )
 OVERWRITE = switch("--overwrite", "Replace the result that is in --out.")
+_DELTA = (
+    "The interval's full width, or a share of the mean such as 5%. Repeat it to give one per "
+    "observation."
+)
+NEW_DELTA = repeated("--delta", "WIDTH", _DELTA)
 BUDGET = group(
-    repeated(
-        "--delta",
-        "WIDTH",
-        "The interval's full width, or a share of the mean such as 5%. Repeat it to give one per "
-        "observation. [default: 0.1]",
-    ),
     flag("--runs", "N", "Make exactly N runs, whatever the width.", int),
     flag("--max-runs", "N", "Stop after N runs.", int),
     flag("--max-steps", "N", "The most steps of one run.", int),
@@ -100,6 +99,7 @@ ANALYSIS = group(
     ),
     OUT,
     OVERWRITE,
+    repeated("--delta", "WIDTH", f"{_DELTA} [default: 0.1]"),
     BUDGET,
     flag("--block", "N", "Runs between two decisions to stop. [default: 20]", int),
     flag("--rules", "guarded|classic", "The stopping rules. [default: guarded]"),
