@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from tests.processes import WALKER
@@ -137,3 +138,10 @@ def test_a_script_needs_no_main_guard_and_its_process_loads_no_model(here):
 def test_everything_exported_exists():
     assert all(callable(getattr(simsure, name)) for name in simsure.__all__)
     assert not hasattr(simsure, "Pool")
+
+
+def test_an_empty_window_is_refused_before_the_model_is_built(here):
+    (here / "m.py").write_text("raise SystemExit('imported')")
+    for analysis in (simsure.ergodicity, partial(simsure.steady_state, method="rd")):
+        with pytest.raises(simsure.InputError, match="Give --horizon too"):
+            analysis("m.py", "x", warmup=0)

@@ -11,7 +11,7 @@ from simsure.analysis.batch_guards import resolution
 from simsure.analysis.outcome import noted
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Floats, Halves, Mask
-from simsure.analysis.window import Replicated, Window, horizon_after
+from simsure.analysis.window import Replicated, Window
 from simsure.results.estimate import Estimate
 from simsure.stats.intervals import t_quantile
 from simsure.stats.moments import summarise
@@ -96,7 +96,7 @@ class DriftWatch:
         if not settings.runs and window.limit - n < max(settings.block, 2):
             return False
         if settings.max_steps:
-            return horizon_after(2 * window.warmup, settings) <= settings.max_steps
+            return settings.horizon_after(2 * window.warmup) <= settings.max_steps
         if len(self._earlier) < _FEWEST_WINDOWS:
             return True
         sizes = np.abs([*self._earlier[-2:], self._drift])[:, self._matters]

@@ -10,7 +10,7 @@ from simsure.analysis.outcome import noted
 from simsure.analysis.replication import replicate
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Halves, Source
-from simsure.analysis.window import LEVEL_RESOLUTION, horizon_after
+from simsure.analysis.window import LEVEL_RESOLUTION
 from simsure.results.estimate import Estimate
 from simsure.stats import levels
 from simsure.stats.normality import p_as_if_known, p_estimated
@@ -21,8 +21,6 @@ _FEWEST_RUNS = 8  # for a test of normality
 
 def diagnose(source: Source, targets: Sequence[Target], settings: Settings) -> list[Estimate]:
     """The paper's section 4: autoBM and autoRD on one pilot, then a verdict on each property."""
-    if settings.warmup is not None:
-        horizon_after(settings.warmup, settings)  # a bad window is refused before any step
     long_run = replace(settings, horizon=None)  # a horizon is that of the short runs
     pilot, warmups = warm_pilot(source, targets, long_run, room=settings.multiplier)
     with closing(pilot):

@@ -113,6 +113,12 @@ class Settings:
     def guarded(self) -> bool:
         return self.rules == "guarded"
 
+    def horizon_after(self, warmup: int) -> int:
+        """The last step of independent runs that discard so many."""
+        if self.horizon is None and warmup == 0:
+            raise InputError("--warmup 0 leaves no steps to average. Give --horizon too.")
+        return self.horizon or max(round(warmup * self.multiplier), warmup + 1)
+
     def _whole(self, name: str, least: int) -> None:
         given = getattr(self, name)
         if given is None and name in _OPTIONAL:

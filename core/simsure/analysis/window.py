@@ -14,7 +14,6 @@ from simsure.analysis.source import Halves
 from simsure.analysis.tally import Tally
 from simsure.results.estimate import Estimate, Regime
 from simsure.stats import levels
-from simsure_bridges.errors import InputError
 
 LEVEL_RESOLUTION = 1 / 100  # of δ: runs whose levels are closer are at the same level
 
@@ -26,12 +25,6 @@ class Replicated(NamedTuple):
     runs: Halves
 
 
-def horizon_after(warmup: int, settings: Settings) -> int:
-    if settings.horizon is None and warmup == 0:
-        raise InputError("--warmup 0 leaves no steps to average. Give --horizon too.")
-    return settings.horizon or max(round(warmup * settings.multiplier), warmup + 1)
-
-
 class Window:
     """Steps warmup+1…horizon of each run. `spent` runs of the budget went on earlier windows."""
 
@@ -39,7 +32,7 @@ class Window:
         self, targets: Sequence[Target], settings: Settings, warmup: int, spent: int
     ) -> None:
         self.warmup = warmup
-        horizon = horizon_after(warmup, settings)
+        horizon = settings.horizon_after(warmup)
         self.horizon = min(horizon, settings.max_steps or horizon)
         affordable = min(max(budgets.STEPS // self.horizon, 200), budgets.RUNS)
         self._budget = budgets.run_limit(settings, affordable)

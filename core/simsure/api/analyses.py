@@ -126,6 +126,8 @@ def _analyse(
         overrides=list(given.get("parameters", ())),
         **origin,
     )
+    if request.settings.warmup is not None and (analysis == "ergodicity" or request.method == "rd"):
+        request.settings.horizon_after(request.settings.warmup)  # refused before any worker starts
     return begin(request, execution, given.get("out", False), bool(given.get("overwrite")))
 
 
