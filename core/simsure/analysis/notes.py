@@ -1,10 +1,13 @@
 """What an estimate says about itself. Notes hold few numbers, so that a summary can group them."""
 
 # Guards on independent runs.
-FEW_RUNS = "More runs were made than the classic rule asks: too few to judge the sample's shape."
+FEW_RUNS = (
+    "The classic rule would have stopped sooner. More runs were made, to see that the values are "
+    "not skewed."
+)
 CONSTANT = (
-    "The value was constant: every run gave the same. An event rarer than about 3 in the number "
-    "of runs made could have been missed."
+    "The value was constant: every run gave the same. With n runs, an event whose chance is below "
+    "about 3/n could have been missed."
 )
 NO_EVENT = (
     "The value was constant so far, at 0 or 1, so it has the exact (Clopper–Pearson) interval of "

@@ -48,7 +48,7 @@ def name(row: Estimate | Difference) -> str:
 def furthest_apart(lines: Sequence[Sequence[Estimate]]) -> list[Estimate]:
     """One property at each point of a sweep, at the `at` where their intervals lie furthest apart.
 
-    Empty if they overlap throughout, or if that is the last `at`.
+    Empty if they overlap throughout, or lie nearly as far apart at the last `at`.
     """
 
     def gap(estimates: list[Estimate]) -> float:
@@ -58,7 +58,7 @@ def furthest_apart(lines: Sequence[Sequence[Estimate]]) -> list[Estimate]:
 
     places = list(grouped((e for line in lines for e in line), lambda e: e.at).values())
     widest = max(reversed(places), key=gap)
-    return widest if gap(widest) > 0 and widest is not places[-1] else []
+    return widest if gap(widest) > max(0, 1.1 * gap(places[-1])) else []
 
 
 def spread(items: Sequence[T], most: int) -> list[T]:
