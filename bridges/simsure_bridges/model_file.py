@@ -11,7 +11,8 @@ from typing import Any
 from simsure_bridges import registry
 from simsure_bridges.code import plain_spaces
 from simsure_bridges.errors import InputError, suggest
-from simsure_bridges.model_values import absolute, class_path, plain_parameters
+from simsure_bridges.parameters import plain_parameters
+from simsure_bridges.paths import absolute, class_path
 from simsure_bridges.spec import ModelSpec
 from simsure_bridges.text import read_text
 

@@ -10,8 +10,9 @@ from typing import Any
 
 from simsure_bridges import registry
 from simsure_bridges.errors import InputError, suggest
-from simsure_bridges.model_values import absolute, class_path, plain_parameters
 from simsure_bridges.nesting import refuse_while_loading
+from simsure_bridges.parameters import plain_parameters
+from simsure_bridges.paths import absolute, class_path
 from simsure_bridges.spec import ModelSpec
 
 FORMS = (

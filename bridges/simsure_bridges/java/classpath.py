@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.model_values import class_path
+from simsure_bridges.paths import class_path
 from simsure_bridges.spec import ModelSpec
 
 

@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from simsure.analysis.settings import Delta
 from simsure_bridges.errors import InputError, suggest
-from simsure_bridges.model_values import plain_parameters
-from simsure_bridges.parameters import Parameters, exact_text
+from simsure_bridges.parameters import Parameters, exact_text, plain_parameters
 
 if TYPE_CHECKING:
     from simsure.api.status import Status

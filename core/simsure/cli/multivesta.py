@@ -14,7 +14,7 @@ from simsure.cli.messages import say
 from simsure.cli.multivesta_flags import Flags, as_path, in_their_words, read_flags, run_options
 from simsure.cli.outcome import analyse
 from simsure_bridges.errors import InputError
-from simsure_bridges.model_values import class_path
+from simsure_bridges.paths import class_path
 from simsure_bridges.resolve import resolve
 from simsure_bridges.spec import ModelSpec
 
