@@ -12,7 +12,7 @@ from simsure_bridges.errors import InputError
 Parameters = dict[str, Any]
 
 _DECIMAL = re.compile(r"[+-]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_UNDECODED = re.compile("[\ud800-\udfff]")
+UNDECODED = re.compile("[\ud800-\udfff]")
 
 
 def parse_value(text: str) -> Any:
@@ -50,7 +50,7 @@ def _plain(name: str, value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, os.PathLike):
         return os.path.abspath(value)
-    if isinstance(value, str) and _UNDECODED.search(name + value):
+    if isinstance(value, str) and UNDECODED.search(name + value):
         raise InputError(
             f"The parameter {name!a} = {value!a} is not UTF-8. Set the terminal to it."
         )

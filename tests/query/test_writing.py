@@ -40,6 +40,7 @@ def test_steps_become_the_points_of_a_range(steps):
     ("observations", "steps", "message"),
     [
         ([], [1], "at least one observation"),
+        (["pr\udce9ce"], [1], "not UTF-8"),
         (["x"], [], "from 1 to 100,000 steps"),
         (["x"], [-1], "whole number .* not -1"),
         (["x"], [1.5], "whole number .* not 1.5"),

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from simsure.analysis.settings import Delta
 from simsure_bridges.errors import InputError, suggest
-from simsure_bridges.parameters import Parameters, exact_text, plain_parameters
+from simsure_bridges.parameters import UNDECODED, Parameters, exact_text, plain_parameters
 
 if TYPE_CHECKING:
     from simsure.api.status import Status
@@ -123,6 +123,8 @@ def observation_names(observations: Observations) -> list[str]:
     for name in names:
         if not isinstance(name, str | numbers.Integral) or name == "":
             raise InputError(f'An observation is a name such as "price", not {name!r}.')
+        if UNDECODED.search(str(name)):
+            raise InputError(f"The observation {name!a} is not UTF-8. Set the terminal to it.")
     if not names:
         raise InputError("Name at least one observation, with --obs.")
     if len(set(map(str, names))) < len(names):
