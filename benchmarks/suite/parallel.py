@@ -29,6 +29,20 @@ def two_workers(bench: Bench) -> Iterator[Row]:
         measured = f"{one.seconds:.2f} s / {two.seconds:.2f} s; {runs:,} runs"
         case = f"two workers against one, {lengths}"
         yield Row(case, measured, f"{gain:.2f} ×", "≥ 1.85 ×", gain >= 1.85)
+    yield _two_cores(bench)
+
+
+def _two_cores(bench: Bench) -> Row:
+    """The most that two workers could gain on this machine."""
+
+    def alone(copies: int, runs: int) -> Cost:
+        return bench.run([sys.executable, BENCHMARKS / "baselines/copies.py", copies, runs])
+
+    runs = size_for(bench.seconds, partial(alone, 1))
+    one, two = bench.medians(partial(alone, 1, runs), partial(alone, 2, runs))
+    measured = f"{one.seconds:.2f} s / {two.seconds:.2f} s; {runs:,} runs"
+    case = "two bare processes against one, equal runs"
+    return Row(case, measured, f"{one.seconds / two.seconds:.2f} ×")
 
 
 def sleepers(bench: Bench) -> Iterator[Row]:
