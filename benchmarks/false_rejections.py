@@ -2,7 +2,7 @@
 
     python -m benchmarks.false_rejections [--comparisons 400] [--seed 1]
 
-Both sides come from the guarded stopping rule. It fails if a row with normal output exceeds 7%.
+Both sides come from the guarded stopping rule. It fails if a row exceeds 7%.
 """
 
 import argparse
@@ -33,7 +33,10 @@ class Table:
 
     def take(self, count, wanted):
         self.taken += count
-        return self.values[self.taken - count : self.taken]
+        return self.values[self.taken - count : self.taken, wanted]
+
+    def ready(self):
+        return 0
 
     def close(self):
         pass
@@ -47,7 +50,8 @@ def analyse(values, seed):
     estimates = auto_ir(Table(values), targets, Settings(max_runs=MOST_RUNS))
 
     def samples(places):
-        return [Sample(np.arange(estimates[i].n), values[: estimates[i].n, i]) for i in places]
+        seeds = seed * MOST_RUNS + np.arange(MOST_RUNS)
+        return [Sample(seeds[: estimates[i].n], values[: estimates[i].n, i]) for i in places]
 
     return Result("transient", {}, {"seed": seed}, {}, 0, 0, 0, estimates, _samples=samples)
 
@@ -90,7 +94,7 @@ def main():
         print(
             f"{name:48} {share:6.1%} with Holm's correction, {uncorrected:6.1%} without", flush=True
         )
-        missed |= name.startswith("normal") and share > TARGET
+        missed |= share > TARGET
     return missed
 
 

@@ -1,7 +1,9 @@
-"""A quick slice of the coverage study."""
+"""A quick slice of the studies of coverage and of false rejections."""
 
+import numpy as np
 import pytest
 from benchmarks.coverage import MOST_EXTRA_RUNS, ROWS, TINY, measure
+from benchmarks.false_rejections import MOST_RUNS, STEPS, analyse
 from scipy import stats
 
 from simsure.analysis.transient import auto_ir
@@ -28,3 +30,11 @@ def test_the_slice_is_large_enough_to_fail_the_classic_rules(name):
 def test_the_guards_cost_few_runs_on_normal_output():
     classic, guarded = (measure(BY_NAME["normal"], r, 300, 2) for r in ("classic", "guarded"))
     assert guarded.cost <= (1 + MOST_EXTRA_RUNS) * classic.cost
+
+
+def test_the_study_of_false_rejections_runs():
+    values = np.random.default_rng(1).normal(size=(MOST_RUNS, STEPS))
+    result = analyse(values, 1)
+    assert [e.mean for e in result.estimates] == pytest.approx(
+        [values[: e.n, step].mean() for step, e in enumerate(result.estimates)]
+    )

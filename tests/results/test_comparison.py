@@ -97,6 +97,26 @@ def test_skewed_pairs_that_miss_their_tail_are_not_called_different():
     )
 
 
+def test_a_short_sample_that_misses_its_tail_is_not_called_different():
+    random = np.random.default_rng(1)
+
+    def side(runs, seed):
+        return sampled(random.chisquare(1, (400, runs)), seed)
+
+    rows = [row for _ in range(20) for row in compare(side(200, 1), side(40, 2)).comparisons]
+    level = 0.002  # in the tail, where a correction looks
+    allowed = stats.binom.ppf(0.999, len(rows), level)
+    assert sum(max(row.p, row.p_skew or 0) < level for row in rows) <= allowed
+    assert sum(row.p < level for row in rows) > allowed
+
+
+@pytest.mark.parametrize("shift", [2, -2])
+def test_the_allowance_for_skew_leaves_a_clear_difference_standing(shift):
+    first, second = np.random.default_rng(1).chisquare(1, (2, 50, 150))
+    rows = compare(sampled(first), sampled(second + shift, 2)).comparisons
+    assert all(row.reject and row.p_skew > row.p for row in rows)
+
+
 def test_batch_means_use_their_standard_error_and_warn_of_a_shared_seed():
     def steady(mean, seed):
         found = estimate(mean=mean, method="bm", n=124, standard_error=0.5)

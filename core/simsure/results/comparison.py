@@ -26,7 +26,7 @@ class Difference:
     test: str | None = None  # "welch", "paired-t", "partly-paired-t", "u" or "signed-rank"
     epsilon: float | None = None
     power_adjusted: float | None = None  # the least power that the correction leaves
-    p_skew: float | None = None  # allowing for skewed pairs; the correction takes the larger p
+    p_skew: float | None = None  # allowing for skewed values; the correction takes the larger p
     baseline_mean: float | None = None
     other_mean: float | None = None
     baseline_n: int = 0

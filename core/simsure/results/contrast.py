@@ -49,8 +49,8 @@ def contrasts(
     one_seed = len(seeds) == 1 and None not in seeds
     for start in range(0, len(pairs), _AT_ONCE):
         places = list(zip(*pairs[start : start + _AT_ONCE], strict=True))
-        firsts = _read(baseline, places[0], criteria, one_seed)
-        seconds = _read(other, places[1], criteria, one_seed)
+        firsts = _read(baseline, places[0], criteria)
+        seconds = _read(other, places[1], criteria)
         for (first, x), (second, y) in zip(firsts, seconds, strict=True):
             row = Difference(
                 second.property,
@@ -64,9 +64,9 @@ def contrasts(
 
 
 def _read(
-    side: Side, places: Sequence[int], criteria: Criteria, one_seed: bool
+    side: Side, places: Sequence[int], criteria: Criteria
 ) -> list[tuple[Estimate, Sample | None]]:
-    """The estimates, each with its runs' values where those are needed and known."""
+    """The estimates, each with its runs' values where those are known."""
     estimates = [side.result.estimates[place] for place in places]
     reader = side.result._samples
     if criteria.test == "u" and any(estimate.method == "bm" for estimate in estimates):
@@ -79,8 +79,7 @@ def _read(
             f"The u-test needs every run's value, and {side.name} has no journal that holds them. "
             "Use --test welch, or compare the folder that the analysis wrote."
         )
-    needed = one_seed or criteria.test == "u"
-    samples = reader(places) if reader and needed else [None] * len(places)
+    samples = reader(places) if reader else [None] * len(places)
     return [
         (estimate, sample if sample is not None and len(sample.values) > 1 else None)
         for estimate, sample in zip(estimates, samples, strict=True)
@@ -124,6 +123,8 @@ def _tested(
     if x is None or y is None or not (shared := _shared_runs(x, y)):
         row = replace(row, test=criteria.test, baseline_n=one.n, other_n=two.n)
         contrast = two_samples.welch(one, two)
+        if x and y:
+            contrast = two_samples.independent(contrast, x.values, y.values)
         p = two_samples.u_test(x.values, y.values) if ranks and x and y else None
     else:
         a, b = x.values, y.values

@@ -169,7 +169,7 @@ def _comparison(comparison: Comparison) -> list[str]:
     correction += f"{CORRECTIONS[settings['correction']]}."
     if any(row.p_skew is not None for row in tested):
         correction += (
-            " Where paired differences were skewed, it was applied to the larger of the plain "
+            " Where the values were skewed, it was applied to the larger of the plain "
             "p-value and that after Hall's transformation for skewness."
         )
     if settings["correction"] == "none":

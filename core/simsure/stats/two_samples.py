@@ -59,14 +59,32 @@ def paired(first: Floats, second: Floats) -> Contrast:
     return Contrast(*means, error, len(first) - 1, _skew_of_mean(second - first))
 
 
+def independent(contrast: Contrast, first: Floats, second: Floats) -> Contrast:
+    """Welch's contrast of these samples, with the skew that could explain its difference.
+
+    A sample that misses its long tail does not look skewed, so it borrows the other's skewness.
+    """
+    skew = max(_skewness(first, 3), _skewness(second, 3), key=abs)
+    if not (skew and contrast.error):
+        return contrast
+    suspect, sign = (first, -1) if skew * contrast.difference > 0 else (second, 1)
+    share = mean_of(suspect).error / contrast.error
+    return contrast._replace(skew=sign * skew * share**3 / math.sqrt(len(suspect)))
+
+
 def _skew_of_mean(values: Floats) -> float:
-    """0 unless the values' skewness exceeds twice its standard error under normality."""
+    return _skewness(values, 2) / math.sqrt(len(values))
+
+
+def _skewness(values: Floats, errors: float) -> float:
+    """0 within so many of its standard errors under normality. Samples understate it: add two."""
     moves = values - values.mean()
     if np.ptp(moves) == 0:
         return 0.0
     moves /= np.abs(moves).max()
-    skew, n = float((moves * moves) @ moves / (moves @ moves) ** 1.5), len(values)
-    return skew if abs(skew) > 2 * math.sqrt(6) / n else 0.0
+    skew = float((moves**3).mean() / (moves**2).mean() ** 1.5)
+    error = math.sqrt(6 / len(values))
+    return skew + math.copysign(2 * error, skew) if abs(skew) > errors * error else 0.0
 
 
 def partly_paired(first: Floats, second: Floats) -> Contrast:
