@@ -29,7 +29,7 @@ from simsure_bridges.parameters import exact_text
 MOST_ESTIMATES = 1_000_000
 _POINTS_ON_A_CLUSTER = 256  # under way at once
 
-# Imported late: they need SciPy, and meanwhile the workers build the model.
+# Imported late: most need SciPy, and meanwhile the workers build the model.
 _RULES = {
     "transient": ("transient", "auto_ir"),
     "warmup": ("warmup", "auto_warmup"),
@@ -37,6 +37,8 @@ _RULES = {
     "rd": ("replication", "auto_rd"),
     "ergodicity": ("ergodicity", "diagnose"),
 }
+# Loaded in this order while the rules wait for their first runs.
+_NEEDED_SOON = ("simsure_bridges.connection", "scipy.special")
 
 
 class Sweep:
@@ -83,7 +85,10 @@ class Sweep:
             else:
                 at_once = _POINTS_ON_A_CLUSTER if pool.elastic else 2 * len(pool.slots) + 2
                 with ThreadPoolExecutor(at_once) as threads:
-                    found = list(threads.map(self._at, self._sources))
+                    coming = threads.map(self._at, self._sources)
+                    for module in _NEEDED_SOON:
+                        import_module(module)
+                    found = list(coming)
         self._estimates = [estimate for point in found for estimate in point]
         self._workers = len(pool.slots)
         self._halted, self._fault = pool.halted, pool.error
