@@ -170,6 +170,15 @@ class Driver:
         self.seed, self.steps = int(seeds[runs]), 0
         return Toured(runs, self._in_bulk(failure))
 
+    def add_up(self, steps: int, own: tuple[str, ...], sums: NDArray[np.float64]) -> None:
+        """The simulator's own `add_up`."""
+        assert self.simulator.add_up is not None
+        try:
+            self.simulator.add_up(steps, own, sums)
+        except SimsureError as error:
+            raise self._in_bulk(error) from None
+        self.steps += steps
+
     def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
         """The error to show for what the simulator raised at this step."""
         explained = self.simulator.explain(error, observation)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from simsure_bridges.errors import ModelError, SimsureError
@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from simsure_bridges.tour import TourLoop
+
+    # Takes so many steps, adds the observations after step i (from 0) to row i mod len(sums), and
+    # returns the steps taken, as `record` does. A value that is not finite is a failure.
+    SumLoop = Callable[[int, tuple[str, ...], NDArray[np.float64]], int]
 
 
 class Simulator(ABC):
@@ -27,7 +31,9 @@ class Simulator(ABC):
     observations: Sequence[str] | None = None  # all that the model offers, where that is known
     aliases: Mapping[str, Sequence[str]] = {}  # defaults, which the user's aliases replace
     can_finish = False  # whether `finished` can ever be true
-    tour: TourLoop | None = None  # worth having where a step takes nanoseconds
+    # Two more loops, worth having where a step takes nanoseconds.
+    tour: TourLoop | None = None
+    add_up: SumLoop | None = None
 
     @abstractmethod
     def reset(self, seed: int) -> None: ...

@@ -1,4 +1,4 @@
-"""The optional third bulk loop: whole runs, for models whose run is quicker than a few calls."""
+"""An optional bulk loop of whole runs, for models whose run is quicker than a few calls."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -53,6 +53,7 @@ class _Interface(ctypes.Structure):
         ("record", CFUNCTYPE(c_int, c_void_p, c_void_p, c_int64, c_void_p, c_int64, c_void_p)),
         ("advance_until", CFUNCTYPE(c_int, c_void_p, c_char_p, c_double, c_double, c_int64)),
         ("tour", CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_int64, c_void_p, c_double)),
+        ("add_up", CFUNCTYPE(c_int, c_void_p, c_int64, c_void_p, c_int64, c_void_p, c_int64)),
     )
 
 
@@ -93,8 +94,8 @@ class LibrarySimulator(Simulator):
         calls = _load(path)
         self._reset, self._next, self._eval = calls.reset, calls.next, calls.eval
         self._record, self._advance_until = calls.record, calls.advance_until
-        self._tour, self._close = calls.tour, calls.close
-        self.tour = self._runs
+        self._tour, self._add_up, self._close = calls.tour, calls.add_up, calls.close
+        self.tour, self.add_up = self._runs, self._sums
         self._reply = reply = _Reply()
         values = _to_c(map(plain_text, parameters.values()))
         if status := calls.open(reply, _to_c(parameters), values, len(parameters)):
@@ -156,6 +157,13 @@ class LibrarySimulator(Simulator):
         runs = seeds.ctypes.data, len(seeds), out.ctypes.data
         status = self._tour(self._model, ctypes.byref(told), *runs, seconds)
         return Toured(self._reply.runs, self._loop_error(status, tour.names) if status else None)
+
+    def _sums(self, steps: int, observations: tuple[str, ...], sums: NDArray[np.float64]) -> int:
+        columns = _to_c(observations), len(observations)
+        if status := self._add_up(self._model, steps, *columns, sums.ctypes.data, len(sums)):
+            raise self._loop_error(status, observations)
+        taken: int = self._reply.steps
+        return taken
 
     def _error(self, status: int) -> SimsureError:
         if status == _NOT_FINITE:

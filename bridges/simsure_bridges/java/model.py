@@ -46,7 +46,7 @@ class JavaSimulator(Simulator):
         self._asked: tuple[str, ...] | None = None
         self._texts: dict[str, Any] = {}
         self._toured: tuple[Tour | None, Any] = None, None  # the last one, and Java's copy of it
-        self.tour = self._runs
+        self.tour, self.add_up = self._runs, self._sums
         self._share(1024, 4096)
         self.can_finish = bool(loops.canFinish())
         names = loops.observations()
@@ -78,9 +78,7 @@ class JavaSimulator(Simulator):
     def record(
         self, gaps: NDArray[np.int64], observations: tuple[str, ...], out: NDArray[np.float64]
     ) -> int:
-        if observations != self._asked:
-            self._loops.ask(list(observations))
-            self._asked = observations
+        self._ask(observations)
         try:
             self._hand_over(gaps, out)
             taken = int(self._record(len(gaps)))
@@ -114,6 +112,23 @@ class JavaSimulator(Simulator):
             failure = self._failure_in_loop(error)
         out.reshape(-1)[:] = self._values[: out.size]
         return Toured(int(copy.runs), failure)
+
+    def _sums(self, steps: int, observations: tuple[str, ...], sums: NDArray[np.float64]) -> int:
+        self._ask(observations)
+        try:
+            self._hand_over(self._numbers[:0], sums)
+            self._values[: sums.size] = sums.reshape(-1)
+            if not self._loops.addUp(steps, len(sums)):
+                raise self._failure_in_loop(not_finite(float(self._values[0])))
+        except jpype.JException as error:
+            raise self._failure_in_loop(error) from None
+        sums.reshape(-1)[:] = self._values[: sums.size]
+        return int(self._loops.taken)
+
+    def _ask(self, observations: tuple[str, ...]) -> None:
+        if observations != self._asked:
+            self._loops.ask(list(observations))
+            self._asked = observations
 
     def _hand_over(self, numbers: NDArray[np.int64], out: NDArray[np.float64]) -> None:
         rooms = len(self._numbers), len(self._values)

@@ -29,11 +29,13 @@ class Means:
         self.column: dict[Leaf, int] = {name: index for index, name in enumerate(self.names)}
         self.picked: list[int] | slice = slice(None)
         width = len(plan.properties)
+        self.native = False  # whether the bridge adds to the lanes itself
         if not self.formulas:
             self.fill = self._one_by_one
         elif all(formula == 0 and leaves[0] in self.column for formula, leaves in self.formulas):
             self.fill, width = self._recorded, len(self.names)
             self.picked = [self.column[leaves[0]] for _, leaves in self.formulas]
+            self.native = bool(driver.simulator.add_up) and set(BUILT_IN).isdisjoint(self.names)
         else:
             self.fill = self._computed
         rows = LANES * max(1, CHUNK // (LANES * max(width, len(self.names))))
@@ -46,9 +48,22 @@ class Means:
 
     def over(self, length: int) -> Floats:
         """The properties' means over the next `length` steps."""
+        lanes = self.buffer[:LANES]
+        lanes[:] = 0.0
+        if self.native:
+            self.driver.add_up(length, self.names, lanes)
+        else:
+            self._add_chunks(length)
+        with np.errstate(all="ignore"):
+            means: Floats = np.add.accumulate(lanes)[-1, self.picked] / length
+        if not np.isfinite(means).all():
+            index, reason = int(np.isfinite(means).argmin()), "its sum overflowed. Rescale it."
+            raise self.plan.undefined(index, reason, self.driver.seed, self.driver.steps)
+        return means
+
+    def _add_chunks(self, length: int) -> None:
         buffer, chunk = self.buffer, len(self.gaps)
         blocks = buffer.reshape(-1, buffer[:LANES].size)
-        blocks[0] = 0.0
         for done in range(0, length, chunk):
             rows = min(chunk, length - done)
             self.fill(buffer[LANES : LANES + rows])
@@ -59,12 +74,6 @@ class Means:
             # Finite sums vouch for their terms, which saves a pass over them.
             if self.fill == self._recorded and not np.isfinite(blocks[0]).all():
                 self.driver.check_finite(self.gaps[:rows], self.names, buffer[LANES : LANES + rows])
-        with np.errstate(all="ignore"):
-            means: Floats = np.add.accumulate(buffer[:LANES])[-1, self.picked] / length
-        if not np.isfinite(means).all():
-            index, reason = int(np.isfinite(means).argmin()), "its sum overflowed. Rescale it."
-            raise self.plan.undefined(index, reason, self.driver.seed, self.driver.steps)
-        return means
 
     def _recorded(self, out: Floats) -> None:
         self.driver.record_unchecked(self.gaps[: len(out)], self.names, out)

@@ -45,7 +45,7 @@ enum simsure_status {
   SIMSURE_OK = 0,
   SIMSURE_MODEL_FAILED = 1,
   SIMSURE_BAD_INPUT = 2,
-  SIMSURE_NOT_FINITE = 3  // tour
+  SIMSURE_NOT_FINITE = 3  // tour, add_up
 };
 
 // What a tour observes, besides the indices of its names.
@@ -69,7 +69,7 @@ struct simsure_reply {
   std::int64_t can_finish;          // open
   std::int64_t finished;            // every call that resets or steps
   std::int64_t steps;               // loops: the steps taken, a failing one included
-  double value;                     // eval, advance_until; tour: the value that is not finite
+  double value;                     // eval, advance_until; or the value that is not finite
   const char* error;                // a failure: its message, valid until the next failure
   std::int64_t column;              // a failure in a loop: the observation's index, or -1
   std::int64_t runs;                // tour: the runs completed
@@ -88,6 +88,9 @@ struct simsure_interface {
   int (*advance_until)(void*, const char* observation, double low, double high, std::int64_t limit);
   int (*tour)(void*, const simsure_tour*, const std::int64_t* seeds, std::int64_t n, double* out,
               double seconds);  // after which it begins no further run
+  // Adds the observations after step i to row i mod `lanes` of `sums`, counting from 0.
+  int (*add_up)(void*, std::int64_t steps, const char* const* observations, std::int64_t columns,
+                double* sums, std::int64_t lanes);
 };
 }
 
@@ -331,6 +334,18 @@ struct Bridge {
   };
 
   // Where their number is fixed, the compiler unrolls the observations and keeps each name at hand.
+  template <class Loop>
+  static void with_names(const char* const* observations, std::int64_t columns, Loop loop) {
+    const std::vector<std::string_view> all(observations, observations + columns);
+    switch (columns) {
+      case 1: return loop(std::array{all[0]});
+      case 2: return loop(std::array{all[0], all[1]});
+      case 3: return loop(std::array{all[0], all[1], all[2]});
+      case 4: return loop(std::array{all[0], all[1], all[2], all[3]});
+      default: return loop(all);
+    }
+  }
+
   template <class Names>
   static void record_rows(Model& model, simsure_reply& reply, const std::int64_t* gaps,
                           std::int64_t rows, const Names names, double* __restrict cell) {
@@ -354,15 +369,42 @@ struct Bridge {
   static int record(void* self, const std::int64_t* gaps, std::int64_t rows,
                     const char* const* observations, std::int64_t columns, double* out) {
     return guarded(self, [=](Model& model, simsure_reply& reply) {
-      const std::vector<std::string_view> all(observations, observations + columns);
-      const auto with = [&](const auto& some) { record_rows(model, reply, gaps, rows, some, out); };
-      switch (columns) {
-        case 1: return with(std::array{all[0]});
-        case 2: return with(std::array{all[0], all[1]});
-        case 3: return with(std::array{all[0], all[1], all[2]});
-        case 4: return with(std::array{all[0], all[1], all[2], all[3]});
-        default: return with(all);
+      with_names(observations, columns,
+                 [&](const auto& names) { record_rows(model, reply, gaps, rows, names, out); });
+    });
+  }
+
+  template <class Names>
+  [[gnu::noinline]] static void add_rows(Model& model, simsure_reply& reply, std::int64_t steps,
+                                         const Names names, double* __restrict sums,
+                                         std::int64_t lanes) {
+    Place at{reply};
+    for (; steps > 0; steps -= lanes) {
+      double* cell = sums;
+      for (std::int64_t left = std::min(steps, lanes); left > 0; --left) {
+        if (!finished(model)) {
+          ++at.steps;
+          model.next();
+        }
+        at.column = 0;
+#pragma GCC unroll 4
+        for (const std::string_view name : names) {
+          const double value = model.eval(name);
+          if (!is_finite(value)) throw NotFinite{value};
+          *cell++ += value;
+          ++at.column;
+        }
+        at.column = -1;
       }
+    }
+    reply.finished = finished(model);
+  }
+
+  static int add_up(void* self, std::int64_t steps, const char* const* observations,
+                    std::int64_t columns, double* sums, std::int64_t lanes) {
+    return guarded(self, [=](Model& model, simsure_reply& reply) {
+      with_names(observations, columns,
+                 [&](const auto& names) { add_rows(model, reply, steps, names, sums, lanes); });
     });
   }
 
@@ -457,7 +499,8 @@ struct Bridge {
   }
 
   static constexpr simsure_interface calls{
-      SIMSURE_INTERFACE_VERSION, open, close, reset, next, eval, record, advance_until, tour};
+      SIMSURE_INTERFACE_VERSION, open, close, reset, next, eval, record, advance_until, tour,
+      add_up};
 };
 
 }  // namespace detail

@@ -133,6 +133,48 @@ public final class Loops {
         }
     }
 
+    /** Adds to the sums in `values`. False if a value was not finite; it is left in the first. */
+    public boolean addUp(long steps, int lanes) throws Throwable {
+        taken = 0;
+        failedObservation = null;
+        Names.hold(asked);
+        double[] sums = new double[lanes * asked.length];
+        values.duplicate().get(sums);
+        for (; steps > 0; steps -= lanes) {
+            if (!addRows((int) Math.min(steps, lanes), sums)) return false;
+        }
+        values.duplicate().put(sums);
+        return true;
+    }
+
+    private boolean addRows(int rows, double[] sums) throws Throwable {
+        int count = asked.length;
+        for (int row = 0, cell = 0; row < rows; row++, cell += count) {
+            if (!finished()) {
+                taken++;
+                next();
+            }
+            if (count > 0 && !add(eval(Names.at(0)), sums, cell)) return false;
+            if (count > 1 && !add(eval(Names.at(1)), sums, cell + 1)) return false;
+            if (count > 2 && !add(eval(Names.at(2)), sums, cell + 2)) return false;
+            if (count > 3 && !add(eval(Names.at(3)), sums, cell + 3)) return false;
+            if (count > 4 && !add(eval(Names.at(4)), sums, cell + 4)) return false;
+            if (count > 5 && !add(eval(Names.at(5)), sums, cell + 5)) return false;
+            for (int i = Names.HELD; i < count; i++) {
+                if (!add(eval(asked[i]), sums, cell + i)) return false;
+            }
+        }
+        return true;
+    }
+
+    private boolean add(double value, double[] sums, int cell) {
+        sums[cell] += value;
+        if (Double.isFinite(value)) return true;
+        failedObservation = asked[cell % asked.length];
+        values.put(0, value);
+        return false;
+    }
+
     /** Leaves the last value in the first cell. */
     public long advanceUntil(String observation, double low, double high, long limit)
             throws Throwable {

@@ -1,4 +1,4 @@
-"""A bridge's loop over whole runs gives the rows and failures of Python's run-by-run way."""
+"""A bridge's optional loops, `tour` and `add_up`, give the rows and failures of Python's way."""
 
 from contextlib import closing
 
@@ -96,10 +96,30 @@ def test_no_run_begins_once_the_time_is_up(worker):
     assert len(same_rows(worker, job).steps) == 1
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 6])
-def test_long_means_of_any_number_of_observations(worker, count):
-    names = ["time", "wait", "0", "durée d'attente", "steps", "undefined"][:count]
-    listed = ", ".join(f'E[s.eval("{name}")]' for name in reversed(names))
-    job = Job(query=f"eval autoBM({listed});", command="autoBM", seeds=[5])
-    job.means.CopyFrom(Means(lengths=[3000, 1]))
-    assert same_rows(worker, job).HasField("failure") == ("undefined" in names)
+def means(names, **parameters):
+    listed = ", ".join(f'E[s.eval("{name}")]' for name in names)
+    job = Job(query=f"eval autoBM({listed});", command="autoBM", seeds=[5], parameters=parameters)
+    job.means.CopyFrom(Means(lengths=[2, 3000, 1, 64, 65]))
+    return job
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("customers", ["0", "100"])
+def test_long_means_of_any_number_of_observations(worker, count, customers):
+    names = ["time", "wait", "0", "durée d'attente", "steps"][:count]
+    found = same_rows(worker, means(names[::-1], customers=customers))
+    assert len(found.values) == 5 * count * 8
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        means(["time", "undefined", "wait"]),
+        means(["time", "wait", "0", "durée d'attente", "undefined"]),
+        means(["steps", "undefined"]),
+        means(["time", "wait"], fail_at="200"),
+    ],
+)
+def test_a_failure_has_its_place_and_leaves_the_means_before_it(worker, job):
+    found = same_rows(worker, job)
+    assert found.HasField("failure") and found.values
