@@ -87,6 +87,7 @@ class RSimulator(Simulator):
         raise ModelError(message, detail=calls, observation=asked or None, step=step)
 
     def _numbers(self, result: Any) -> NDArray[np.float64]:
-        numbers: NDArray[np.float64] = np.array(self._checked(result).memoryview())
+        # Not rpy2's memoryview(): each call drops a reference to None, until Python 3.11 aborts.
+        numbers: NDArray[np.float64] = np.array(self._checked(result))
         self._finished = bool(numbers[-1])
         return numbers

@@ -3,6 +3,7 @@ import re
 import pytest
 from tests.bridges.driving import FarDriver
 
+import simsure
 from simsure_bridges import registry
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.resolve import resolve
@@ -159,3 +160,9 @@ def test_a_missing_r_or_rpy2_says_what_to_install(file, monkeypatch):
     monkeypatch.delenv("R_HOME", raising=False)
     with pytest.raises(InputError, match="apt install r-base"):
         registry.prepare(resolve(file))
+
+
+def test_a_worker_outlives_more_calls_than_none_has_references(file):
+    file.write_text(code("1"))
+    result = simsure.transient(file, "x", 1, runs=15_000, workers=1)
+    assert (result.runs, result.notes) == (15_000, ())
