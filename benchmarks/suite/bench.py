@@ -79,6 +79,8 @@ class Bench:
         cost = self.run([*via, *words, *flags], memory, ok=(0, 3))
         result = json.loads((out / "result.json").read_text())
         shutil.rmtree(out)
+        if result["notes"]:  # such as a lost worker, whose restart would pass for slowness
+            raise RuntimeError(f"The analysis was disturbed: {result['notes']}")
         return replace(cost, result=result)
 
     def medians(self, *commands: Callable[[], Cost]) -> list[Cost]:
