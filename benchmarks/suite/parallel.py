@@ -1,7 +1,7 @@
 """How well several workers are kept busy."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from suite.bench import BENCHMARKS, UNREACHABLE, Bench, Cost, Row, size_for
@@ -23,26 +23,25 @@ def two_workers(bench: Bench) -> Iterator[Row]:
         def busy(workers: int, runs: int, spread: int = spread) -> Cost:
             return _one_step(bench, "Busy", workers, runs, "--set", f"spread={spread}")
 
-        runs = size_for(1.5 * bench.seconds, partial(busy, 1))
-        one, two = bench.medians(partial(busy, 1, runs), partial(busy, 2, runs))
-        gain = one.seconds / two.seconds
-        measured = f"{one.seconds:.2f} s / {two.seconds:.2f} s; {runs:,} runs"
+        gain, measured = _two_against_one(bench, 1.5 * bench.seconds, busy)
         case = f"two workers against one, {lengths}"
         yield Row(case, measured, f"{gain:.2f} ×", "≥ 1.85 ×", gain >= 1.85)
-    yield _two_cores(bench)
 
-
-def _two_cores(bench: Bench) -> Row:
-    """The most that two workers could gain on this machine."""
-
-    def alone(copies: int, runs: int) -> Cost:
+    def bare(copies: int, runs: int) -> Cost:
+        """The most that two workers could gain on this machine."""
         return bench.run([sys.executable, BENCHMARKS / "baselines/copies.py", copies, runs])
 
-    runs = size_for(bench.seconds, partial(alone, 1))
-    one, two = bench.medians(partial(alone, 1, runs), partial(alone, 2, runs))
-    measured = f"{one.seconds:.2f} s / {two.seconds:.2f} s; {runs:,} runs"
-    case = "two bare processes against one, equal runs"
-    return Row(case, measured, f"{one.seconds / two.seconds:.2f} ×")
+    gain, measured = _two_against_one(bench, bench.seconds, bare)
+    yield Row("two bare processes against one, equal runs", measured, f"{gain:.2f} ×")
+
+
+def _two_against_one(
+    bench: Bench, seconds: float, command: Callable[[int, int], Cost]
+) -> tuple[float, str]:
+    """The gain, and the times behind it. The command takes a number of processes and of runs."""
+    runs = size_for(seconds, partial(command, 1))
+    one, two = bench.medians(partial(command, 1, runs), partial(command, 2, runs))
+    return one.seconds / two.seconds, f"{one.seconds:.2f} s / {two.seconds:.2f} s; {runs:,} runs"
 
 
 def sleepers(bench: Bench) -> Iterator[Row]:

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
     from simsure_bridges.tour import TourLoop
 
-    # Takes so many steps, adds the observations after step i (from 0) to row i mod len(sums), and
-    # returns the steps taken, as `record` does. A value that is not finite is a failure.
-    SumLoop = Callable[[int, tuple[str, ...], NDArray[np.float64]], int]
+    # Takes so many steps, and adds the observations after step i (from 0) to row i mod len(sums).
+    # A finished model is observed as in `record`. A value that is not finite is a failure.
+    SumLoop = Callable[[int, tuple[str, ...], NDArray[np.float64]], None]
 
 
 class Simulator(ABC):

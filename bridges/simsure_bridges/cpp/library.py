@@ -158,12 +158,10 @@ class LibrarySimulator(Simulator):
         status = self._tour(self._model, ctypes.byref(told), *runs, seconds)
         return Toured(self._reply.runs, self._loop_error(status, tour.names) if status else None)
 
-    def _sums(self, steps: int, observations: tuple[str, ...], sums: NDArray[np.float64]) -> int:
+    def _sums(self, steps: int, observations: tuple[str, ...], sums: NDArray[np.float64]) -> None:
         columns = _to_c(observations), len(observations)
         if status := self._add_up(self._model, steps, *columns, sums.ctypes.data, len(sums)):
             raise self._loop_error(status, observations)
-        taken: int = self._reply.steps
-        return taken
 
     def _error(self, status: int) -> SimsureError:
         if status == _NOT_FINITE:

@@ -113,7 +113,7 @@ class JavaSimulator(Simulator):
         out.reshape(-1)[:] = self._values[: out.size]
         return Toured(int(copy.runs), failure)
 
-    def _sums(self, steps: int, observations: tuple[str, ...], sums: NDArray[np.float64]) -> int:
+    def _sums(self, steps: int, observations: tuple[str, ...], sums: NDArray[np.float64]) -> None:
         self._ask(observations)
         try:
             self._hand_over(self._numbers[:0], sums)
@@ -123,7 +123,6 @@ class JavaSimulator(Simulator):
         except jpype.JException as error:
             raise self._failure_in_loop(error) from None
         sums.reshape(-1)[:] = self._values[: sums.size]
-        return int(self._loops.taken)
 
     def _ask(self, observations: tuple[str, ...]) -> None:
         if observations != self._asked:

@@ -37,5 +37,5 @@ def _escaped(character: str) -> str:
         return f"\\{character}"
     if character.isprintable():
         return character
-    units = character.encode("utf-16-be", "surrogatepass").hex(" ", 2)
+    units = character.encode("utf-16-be").hex(" ", 2)
     return "".join(f"\\u{unit}" for unit in units.split())

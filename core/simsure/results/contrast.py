@@ -123,7 +123,7 @@ def _tested(
     if x is None or y is None or not (shared := _shared_runs(x, y)):
         row = replace(row, test=criteria.test, baseline_n=one.n, other_n=two.n)
         contrast = two_samples.welch(one, two)
-        if x and y:
+        if x and y and not ranks:
             contrast = two_samples.independent(contrast, x.values, y.values)
         p = two_samples.u_test(x.values, y.values) if ranks and x and y else None
     else:

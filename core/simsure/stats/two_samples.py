@@ -82,7 +82,7 @@ def _skewness(values: Floats, errors: float) -> float:
     if np.ptp(moves) == 0:
         return 0.0
     moves /= np.abs(moves).max()
-    skew = float((moves**3).mean() / (moves**2).mean() ** 1.5)
+    skew = math.sqrt(len(values)) * float((moves * moves) @ moves / (moves @ moves) ** 1.5)
     error = math.sqrt(6 / len(values))
     return skew + math.copysign(2 * error, skew) if abs(skew) > errors * error else 0.0
 

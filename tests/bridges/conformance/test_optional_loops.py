@@ -117,6 +117,7 @@ def test_long_means_of_any_number_of_observations(worker, count, customers):
         means(["time", "undefined", "wait"]),
         means(["time", "wait", "0", "durée d'attente", "undefined"]),
         means(["steps", "undefined"]),
+        means(["undefined", "steps", "durée d'attente", "0", "wait", "time"]),
         means(["time", "wait"], fail_at="200"),
     ],
 )
