@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from simsure_bridges.errors import ModelError, SimsureError
+from simsure_bridges.reading import Reading
 
 if TYPE_CHECKING:
     from simsure_bridges.contract.arrays import Floats, Integers
@@ -83,6 +85,11 @@ class Simulator(ABC):
 
     def stir(self) -> None:  # noqa: B027
         """For the audit: change the addresses or identity hashes that new objects get."""
+
+    @cached_property
+    def _reading(self) -> Reading:
+        """What simsure's own bridges have decided about the model so far."""
+        return Reading()
 
     def notes(self) -> list[str]:
         """Harmless remarks on how the model was run so far. The user sees each sentence once."""

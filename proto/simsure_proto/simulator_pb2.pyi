@@ -206,7 +206,7 @@ class Draws(_message.Message):
     def __init__(self, generator: _Optional[str] = ..., marks: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Rows(_message.Message):
-    __slots__ = ("values", "steps", "failure", "notes", "warnings", "draws", "set_order", "seconds")
+    __slots__ = ("values", "steps", "failure", "notes", "warnings", "draws", "set_order", "seconds", "reading")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
@@ -215,6 +215,7 @@ class Rows(_message.Message):
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     SET_ORDER_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
+    READING_FIELD_NUMBER: _ClassVar[int]
     values: bytes
     steps: _containers.RepeatedScalarFieldContainer[int]
     failure: Failure
@@ -223,7 +224,8 @@ class Rows(_message.Message):
     draws: _containers.RepeatedCompositeFieldContainer[Draws]
     set_order: _containers.RepeatedScalarFieldContainer[str]
     seconds: float
-    def __init__(self, values: _Optional[bytes] = ..., steps: _Optional[_Iterable[int]] = ..., failure: _Optional[_Union[Failure, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., draws: _Optional[_Iterable[_Union[Draws, _Mapping]]] = ..., set_order: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ...) -> None: ...
+    reading: str
+    def __init__(self, values: _Optional[bytes] = ..., steps: _Optional[_Iterable[int]] = ..., failure: _Optional[_Union[Failure, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., draws: _Optional[_Iterable[_Union[Draws, _Mapping]]] = ..., set_order: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., reading: _Optional[str] = ...) -> None: ...
 
 class Failure(_message.Message):
     __slots__ = ("kind", "reason", "detail", "observation", "seed", "step")

@@ -8,21 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from simsure_bridges.command.placeholders import Templates, fill
+from simsure_bridges.command.series import TableSeries
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.errors import InputError, ModelError, suggest
-from simsure_bridges.files.tables.table import Table
+from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.program import find_command, folder_of
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.replay import WholeRunSimulator
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
-from simsure_bridges.whole_run.trajectory import Trajectory, step_column
 
 _SHOWN_BYTES = 1500
 _SCRIPT_BYTES = 2**20
 _SIGNS_OF_PYTHON = ("pyvenv.cfg", "conda-meta", "pythonw.exe")
 
 
-class CommandSimulator(WholeRunSimulator):
+class CommandSimulator(TableSeries):
     def __init__(self, spec: ModelSpec) -> None:
         super().__init__(spec)
         self._templates = templates = Templates(spec)
@@ -41,7 +39,6 @@ class CommandSimulator(WholeRunSimulator):
         self._program = self.scratch.copy_of(program) if own else program
         self._is_copy = own
         self._printed, self._errors = (self.scratch.outside / name for name in ("out", "err"))
-        self._columns: dict[str, Any] = {}
 
     def warnings(self) -> list[str]:
         if "seed" in self._templates.names:
@@ -62,26 +59,7 @@ class CommandSimulator(WholeRunSimulator):
         if not output.is_file() or not output.stat().st_size:
             raise self._nothing(name)
         label = f"The output {name}" if name else "The program's output"
-        self._table = table = Table(output, columns=self.options.get("columns"), label=label)
-        chosen = self.options.get("step")
-        column = step_column(table.names, chosen)
-        if chosen is not None and column is None:
-            hint = suggest(chosen, table.names)
-            raise InputError(f'{label} has no column "{chosen}" for its steps. {hint}')
-        wanted = [each for each in (column, *(self.watched or ())) if each and each in table.names]
-        self._columns = table.read(wanted)
-        self._steps = self.steps_from(column, self._columns[column].tolist()) if column else None
-
-    def find(self, name: str) -> Trajectory | None:
-        if name not in self._table.names:
-            return None
-        if name not in self._columns:
-            self._columns |= self._table.read([name])
-        values = self._columns[name].tolist()
-        return Trajectory(values, self._steps or range(1, len(values) + 1))
-
-    def names(self) -> list[str]:
-        return self._table.names
+        self._read(output, label)
 
     def _cleared(self, name: str) -> Path:
         """The output's path, where no copy of an older one lies."""

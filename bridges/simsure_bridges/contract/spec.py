@@ -32,6 +32,11 @@ class ModelSpec:
         return self.kind in ("grpc", "grpcs")
 
     @property
+    def flags(self) -> dict[str, Any]:
+        """The options that --option gave."""
+        return {name: self.options[name] for name in self.options.get("given", ())}
+
+    @property
     def file(self) -> Path | None:
         """The target, if that is a file which a worker must find."""
         path, is_command = Path(self.target), self.kind in ("exec", "run")

@@ -104,6 +104,9 @@ def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
     parameters = table.get("parameters", {})
     if spec.kind not in ("python", "r"):  # the others take text, and JMAB's names hold a dot
         parameters = dict(_dotted(parameters))
+    options = read_options(table.get("options", {}), spec, folder)
+    if spec.kind == "cpp":
+        options["cwd"] = str(folder)  # for the paths in its flags
     return replace(
         spec,
         parameters=plain_parameters(parameters),
@@ -112,7 +115,7 @@ def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
         jvm_flags=table.get("jvm_flags", []),
         compiler_flags=table.get("compiler_flags", []),
         interpreter=_interpreter(table.get("interpreter", ""), folder),
-        options=read_options(table.get("options", {}), spec, folder),
+        options=options,
     )
 
 

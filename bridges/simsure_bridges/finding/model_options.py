@@ -1,6 +1,7 @@
-"""The [options] of a model.toml: which kind of model takes which, and their values."""
+"""Options from --option or a model.toml: which kind of model takes which, and their values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ def _one_of(*values: str) -> Reader:
 
 def _like(example: str, *types: type, items: type | None = None) -> Reader:
     def read(name: str, value: Any, _: Path) -> Any:
+        if types == (list,) and type(value) in (str, int):
+            value = [value]
         if type(value) not in types or (items and any(type(item) is not items for item in value)):
             raise InputError(f'"{name}" cannot be {value!r}. Write it as {name} = {example}.')
         return value
@@ -47,14 +50,25 @@ def _files(name: str, value: Any, folder: Path) -> list[str]:
 
 def _kept_seeds(name: str, value: Any, folder: Path) -> list[int | str]:
     """Seeds, or the names that the audit gives to generators."""
-    for item in _like("[123]", list)(name, value, folder):
+    items: list[int | str] = _like("[123]", list)(name, value, folder)
+    for item in items:
         if type(item) is not str and not (type(item) is int and 0 <= item < 2**63):
             raise InputError(f'"{name}" cannot hold {item!r}. Write it as {name} = [123].')
-    return list(value)
+    return items
 
 
-_TABLE = {"step": _like('"t"', str), "ends": _one_of("error", "freeze")}
-_COLUMNS = _like('["step", "gdp"]', list, dict)
+def _columns(name: str, value: Any, folder: Path) -> Any:
+    names = [each.strip() for each in value.split(",")] if type(value) is str else value
+    return _like('["step", "gdp"]', list, dict)(name, names, folder)
+
+
+def _above_zero(name: str, value: Any, _: Path) -> Any:
+    if type(value) not in (int, float) or value <= 0:
+        raise InputError(f'"{name}" cannot be {value!r}. Give a number above 0, such as 0.25.')
+    return value
+
+
+_TABLE = {"step": _like('"t"', str), "step_size": _above_zero, "ends": _one_of("error", "freeze")}
 _WHOLE_RUN = {**_TABLE, "horizon": _like('"T"', str), "files": _files}
 _ANY_MODEL = {"keep_seeds": _kept_seeds, "ends": _TABLE["ends"]}
 
@@ -67,8 +81,8 @@ OPTIONS: dict[str, dict[str, Reader]] = {
         "load": _one_of("each run", "once"),
     },
     "r": {**_WHOLE_RUN, **_ANY_MODEL},
-    "run": {**_WHOLE_RUN, "output": _like('"out.csv"', str), "columns": _COLUMNS, "inputs": _files},
-    "recorded": {**_TABLE, "run": _like('"run"', str, list), "columns": _COLUMNS},
+    "run": {**_WHOLE_RUN, "output": _like('"out.csv"', str), "columns": _columns, "inputs": _files},
+    "recorded": {**_TABLE, "run": _like('"run"', str, list), "columns": _columns},
     "jmab": {"dispatch": _one_of("fast", "stock"), **_ANY_MODEL},
     "java": _ANY_MODEL,
     "cpp": _ANY_MODEL,
@@ -77,8 +91,6 @@ OPTIONS: dict[str, dict[str, Reader]] = {
 
 def read_options(given: dict[str, Any], spec: ModelSpec, folder: Path) -> dict[str, Any]:
     options = spec.options | plain_parameters(given)
-    if spec.kind == "cpp":
-        options["cwd"] = str(folder)  # for the paths in its flags
     if (known := OPTIONS.get(spec.kind)) is None:
         return options  # another package's bridge checks its own
     for name, value in given.items():
@@ -88,3 +100,18 @@ def read_options(given: dict[str, Any], spec: ModelSpec, folder: Path) -> dict[s
     if "path" in given:
         options["path"] = [*spec.options.get("path", ()), *options["path"]]
     return options
+
+
+def with_options(spec: ModelSpec, given: Mapping[str, Any]) -> ModelSpec:
+    """The spec with options from flags. "given" lists them, for `resume` and printed commands."""
+    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
+        raise InputError(f'options maps names to values, as in {{"step": "time"}}; got {given!r}.')
+    if not given:
+        return spec
+    if spec.served:
+        raise InputError("A server's options are set where it starts: simsure serve --option ….")
+    if spec.kind == "exec":
+        raise InputError("An exec: program has no options. Drop --option.")
+    options = read_options(plain_parameters(given), spec, Path.cwd())
+    names = sorted({*spec.options.get("given", ()), *given})
+    return replace(spec, options=options | {"given": names})

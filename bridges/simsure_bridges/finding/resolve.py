@@ -17,6 +17,7 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.paths import absolute, class_path
 from simsure_bridges.finding import registry
+from simsure_bridges.finding.model_options import with_options
 from simsure_bridges.python.locating import locate
 from simsure_bridges.python.pickling import object_spec
 from simsure_bridges.recorded.folders import table_files
@@ -33,9 +34,10 @@ def resolve(
     model: object,
     *,
     parameters: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     classpath: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = (),
 ) -> ModelSpec:
-    """The model's spec. These parameters and class path go before those of a model file."""
+    """The model's spec. What is given here goes before what a model file says."""
     refuse_while_loading()
     if isinstance(model, ModelSpec):
         spec = model
@@ -49,6 +51,8 @@ def resolve(
         spec = frame_spec(model)
     else:
         raise InputError(_not_a_model(model))
+    if options is not None:
+        spec = with_options(spec, options)
     given = parameters or {}
     plain = plain_parameters(given)
     return replace(

@@ -21,7 +21,8 @@ from types import FrameType
 from typing import Any
 
 from simsure_bridges.python.locating import installed
-from simsure_bridges.whole_run.own_seeds import MODULUS, offset
+from simsure_bridges.reading import SEEDS, Reading
+from simsure_bridges.whole_run.own_seeds import MIXED, MODULUS, offset
 
 _OURS = f"{Path(__file__).parents[1]}{os.sep}"
 _STANDARD = sysconfig.get_path("stdlib")
@@ -32,13 +33,13 @@ _under_way: list[Mixing] = []
 
 
 class Mixing:
-    """One run's seeds. `places` has the lines of the model whose seeds were mixed."""
+    """One run's seeds. The reading is told which lines of the model had theirs mixed."""
 
-    def __init__(self, run_seed: int, keep: Collection[int]) -> None:
+    def __init__(self, run_seed: int, keep: Collection[int], reading: Reading) -> None:
         self._run_seed, self._keep = run_seed, {run_seed, *keep}
         self._unseeded: Counter[str] = Counter()
         self._process = os.getpid()
-        self.places: dict[str, None] = {}
+        self._reading = reading
 
     def seed_for(self, given: Any, caller: FrameType) -> Any:
         frame = _models_frame(caller)
@@ -56,7 +57,7 @@ class Mixing:
         if not isinstance(given, (int, float, str, bytes, list, tuple)):
             return given  # a generator or a SeedSequence, which was mixed when it was made
         code = linecache.getline(file, line).strip()
-        self.places[f"{code:.80} ({place})" if code else place] = None
+        self._reading.decide(SEEDS, f"{code:.80} ({place})" if code else place, MIXED)
         if isinstance(given, int):
             return (offset(self._run_seed) + given) % MODULUS
         return self._hashed(given)

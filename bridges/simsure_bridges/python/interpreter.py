@@ -13,6 +13,7 @@ import numpy as np
 from simsure_bridges.contract.arrays import Floats, Integers
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, Lost, ModelError
+from simsure_bridges.reading import Reading
 from simsure_bridges.simulator import Simulator
 
 
@@ -72,6 +73,10 @@ class GuestSimulator(Simulator):
 
     def stir(self) -> None:
         self._call("stir")
+
+    @property
+    def _reading(self) -> Reading:
+        return Reading(*self._call("reading"))
 
     def notes(self) -> list[str]:
         return list(self._call("notes"))

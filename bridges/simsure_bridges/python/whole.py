@@ -27,15 +27,15 @@ from simsure_bridges.python.locating import installed, model_files
 from simsure_bridges.python.own_modules import OwnModules
 from simsure_bridges.python.pickling import unpickle
 from simsure_bridges.python.seeding import Seeder
-from simsure_bridges.whole_run.own_seeds import MODULUS, mixing_note, offset
-from simsure_bridges.whole_run.replay import SEED_NAMES, WholeRunSimulator
+from simsure_bridges.python.series import PythonSeries
+from simsure_bridges.whole_run.own_seeds import MODULUS, offset
+from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
-from simsure_bridges.whole_run.trajectory import Trajectory, step_column
+from simsure_bridges.whole_run.settings import check_assigned
 
 
-class WholePython(WholeRunSimulator):
+class WholePython(PythonSeries):
     cleanup: ExitStack
-    _script: str | None = None  # the module that runs as __main__
 
     def __init__(self, spec: ModelSpec, seed_globals: Seeder, cleanup: ExitStack) -> None:
         super().__init__(spec)
@@ -55,14 +55,13 @@ class WholePython(WholeRunSimulator):
         cleanup.callback(self.scratch.close)
         self._modules = OwnModules(own, home, self.scratch)
         self._plots = any(name in text for name in ("matplotlib", "pylab", "seaborn", ".plot"))
-        self._variables: Mapping[Any, Any] = {}
 
     @abstractmethod
     def _run(self, seed: int, parameters: dict[str, Any]) -> Mapping[Any, Any]: ...
 
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
         self._variables = {}
-        mixing = Mixing(seed, self.options.get("keep_seeds", ()))
+        mixing = Mixing(seed, self.options.get("keep_seeds", ()), self._reading)
         with ExitStack() as stack:
             if self._plots:
                 _hide_plots(stack)
@@ -80,32 +79,9 @@ class WholePython(WholeRunSimulator):
                 raise ModelError(reason, detail=own_traceback(error)) from None
             except Exception as error:
                 raise translate_opening(error) from None
-        if mixing.places:
-            self.note(mixing_note(mixing.places))
-
-    def find(self, name: str) -> Trajectory | None:
-        if (located := variables.look_up(self._variables, name)) is None:
-            return None
-        found, holder = variables.trajectory(name, located[0]), located[1]
-        column = step_column(holder, self.options.get("step"))
-        if found.steps is None or column is None or not self._is_table(holder):
-            return found
-        try:
-            clock = variables.trajectory(column, holder[column])
-        except InputError:
-            return found  # it holds dates, say
-        if clock.steps is None or len(clock.values) != len(found.values):
-            return found
-        return Trajectory(found.values, self.steps_from(column, clock.values) or found.steps)
-
-    def names(self) -> list[str]:
-        return list(variables.names_in(self._variables))
 
     def close(self) -> None:
         self.cleanup.close()
-
-    def _is_table(self, holder: Mapping[Any, Any]) -> bool:
-        return True
 
     @contextmanager
     def _as_module(self, name: str) -> Iterator[ModuleType]:
@@ -129,7 +105,7 @@ class ScriptSimulator(WholePython):
         self._script = self._module
         script, counts = Path(spec.target).name, self._modules.assigned()
         self.elsewhere = f"For what a function returns, name it: {script}:FUNCTION."
-        self.check_assigned(script, [*spec.parameters, *filter(None, [self.horizon])], counts)
+        check_assigned(script, [*spec.parameters, *filter(None, [self.horizon])], counts)
         self._modules.assign(spec.parameters)
 
     def _run(self, seed: int, parameters: dict[str, Any]) -> Mapping[Any, Any]:
@@ -146,9 +122,6 @@ class ScriptSimulator(WholePython):
             if isinstance(now, (int, float, str)) and now != given:
                 self.note(f"The script itself changes {name} after it is set.")
         return vars(module)
-
-    def _is_table(self, holder: Mapping[Any, Any]) -> bool:
-        return holder is not self._variables or "step" in self.options
 
 
 class FunctionSimulator(WholePython):

@@ -3,7 +3,6 @@
 main <- NULL # the parsed file
 home <- file_name <- ""
 run <- NULL # the state of the latest run
-real_set_seed <- base::set.seed
 
 parsed <- function(path, code) {
   tryCatch(
@@ -86,26 +85,6 @@ evaluate <- function(statements, envir) {
   value
 }
 
-# R keeps the generator's state among the variables, and takes the clock if that is removed. A
-# saved workspace brings its own. A package that draws as it loads would do so in a worker's first
-# run alone.
-keeping_seed <- function(real) function(...) {
-  call <- sys.call()
-  call[[1L]] <- real
-  state <- globalenv()$.Random.seed
-  on.exit(assign(".Random.seed", state, globalenv()))
-  invisible(eval(call, parent.frame()))
-}
-
-mixed_set_seed <- function(seed, ...) {
-  if (is.null(seed)) seed <- sample.int(run$modulus, 1L)
-  else if (!as.integer(seed[[1L]]) %in% run$keep) {
-    run$places <- union(run$places, brief(sys.call()))
-    seed <- (run$offset + as.integer(seed[[1L]])) %% run$modulus
-  }
-  real_set_seed(seed, ...)
-}
-
 source_in_run <- function(file, local = FALSE, ..., chdir = FALSE, encoding = "UTF-8") {
   envir <- if (isTRUE(local)) parent.frame() else if (isFALSE(local)) globalenv() else local
   code <- if (is.character(file) && missing(encoding)) mended_code(path.expand(file))
@@ -150,39 +129,29 @@ no_window <- function(...) grDevices::pdf(NULL)
 nothing <- function(...) invisible()
 
 stand_ins <- list(
-  rm = keeping_seed(quote(base::rm)), remove = keeping_seed(quote(base::rm)),
-  library = keeping_seed(quote(base::library)), require = keeping_seed(quote(base::require)),
-  load = keeping_seed(quote(base::load)),
   commandArgs = arguments_in_run, sys.nframe = nframe_in_run,
-  set.seed = mixed_set_seed, source = source_in_run, setwd = setwd_in_run,
+  source = source_in_run, setwd = setwd_in_run,
   sys.source = function(file, envir = baseenv(), ...) source_in_run(file, envir, ...),
   q = quit_in_run, quit = quit_in_run, View = nothing, install.packages = nothing,
   dev.new = no_window, x11 = no_window, X11 = no_window, windows = no_window, quartz = no_window
 )
 
-# In base R too, for `base::set.seed` and for packages.
-replace_set_seed <- function(with) {
-  unlockBinding("set.seed", baseenv())
-  assign("set.seed", with, baseenv())
-  lockBinding("set.seed", baseenv())
-}
-
 begin_run <- function(seeds) guarded({
-  run <<- list2env(c(seeds, list(folder = getwd(), places = character(), notes = character())))
+  run <<- list2env(c(seeds, list(folder = getwd(), notes = character())))
   if (is.null(kept)) start_session()
   rm(list = setdiff(ls(globalenv(), all.names = TRUE), kept), envir = globalenv())
   options(device = no_window)
   run$options <- options()
   run$search <- search()
   run$namespaces <- loadedNamespaces()
-  attach(stand_ins, name = "simsure:run", warn.conflicts = FALSE)
-  replace_set_seed(mixed_set_seed)
+  attach(c(stand_ins, seed_stand_ins), name = "simsure:run", warn.conflicts = FALSE)
+  begin_seeds()
   list()
 })
 
-# Gives the calls whose seeds were mixed, and notes. Only packages stay, with their own options.
+# Gives what became of the seeds, and notes. Only packages stay, with their own options.
 end_run <- function() guarded({
-  replace_set_seed(real_set_seed)
+  seeded <- end_seeds()
   if (!is.null(run$search)) {
     for (name in grep("^package:", setdiff(search(), run$search), value = TRUE, invert = TRUE)) {
       while (name %in% search()) detach(name, character.only = TRUE)
@@ -198,7 +167,7 @@ end_run <- function() guarded({
   grDevices::graphics.off()
   # This ends any sink. It also collects garbage, which takes some 40 ms.
   if (length(getAllConnections()) > 3L) closeAllConnections()
-  list(run$places, run$notes)
+  list(seeded, run$notes)
 })
 
 # Gives the names that were assigned.

@@ -6,13 +6,13 @@ import math
 from abc import abstractmethod
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.errors import InputError, ModelError, suggest
+from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.shell import pasteable
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.scratch import Scratch
@@ -68,12 +68,7 @@ class WholeRunSimulator(Simulator):
 
     def reset(self, seed: int) -> None:
         self._step, self._found = 0, {}
-        self.scratch.restore()
-        try:
-            self.produce(seed, self.with_horizon())
-        except ModelError as error:
-            error.detail += self.scratch.advice(error.reason + error.detail)
-            raise
+        self.scratch.run(lambda: self.produce(seed, self.with_horizon()), self._reading)
         if self.can_finish:
             self._end = self._last_row()
             self._run_ends[self._end] += 1
@@ -149,18 +144,6 @@ class WholeRunSimulator(Simulator):
             out[column :: len(observations)] = array("d", self._values(name, steps))
         self._step = max(start, int(min(steps[-1], self._end + 1)))
         return self._step - start
-
-    def check_assigned(self, script: str, names: Iterable[str], counts: Counter[str]) -> None:
-        """A script's parameters are its top-level assignments, of which it has these `counts`."""
-        for name in names:
-            if name not in counts:
-                raise InputError(
-                    f'{script} has no top-level assignment to "{name}". {suggest(name, counts)} '
-                    "A value inside a list, a class or a function can be set once it has a "
-                    "variable of its own at the top of the script."
-                )
-            if counts[name] > 1:
-                self.note(f"{script} assigns {name} in {counts[name]} places. All were replaced.")
 
     def steps_from(self, column: str, values: Sequence[float]) -> list[int] | None:
         """The steps in this column, if it can hold steps."""

@@ -7,13 +7,14 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from simsure_bridges.errors import InputError
+from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.files.owners import temporary_prefix
+from simsure_bridges.reading import Reading
 
 LEVELS = 3  # of the model's path, kept so that "../data" leads somewhere
 _WORD = re.compile(r"[^\W_]+")
@@ -54,6 +55,14 @@ class Scratch:
     def copy_of(self, path: Path) -> Path | None:
         """Where this file's copy belongs, if it is near enough to the model."""
         return self._root / path.relative_to(self._base) if self._base in path.parents else None
+
+    def run(self, produce: Callable[[], None], reading: Reading) -> None:
+        self.restore()
+        try:
+            produce()
+        except ModelError as error:
+            error.detail += self.advice(error.reason + error.detail)
+            raise
 
     def restore(self) -> None:
         """Undo whatever the run before did to the folder."""

@@ -50,7 +50,7 @@ def transient(
     """
     question = checked.question_at(observations, exprs, steps, window)
     given = checked.given(options, Options.__annotations__)
-    return ask(_resolved(model, given), given, "transient", "transient", question)
+    return ask(resolved(model, given), given, "transient", "transient", question)
 
 
 def warmup(
@@ -63,7 +63,7 @@ def warmup(
     """The step by which each observation has forgotten its start (autoWarmup)."""
     question = checked.question(observations, exprs)
     given = checked.given(options, BatchOptions.__annotations__)
-    return ask(_resolved(model, given), given, "warmup", "warmup", question)
+    return ask(resolved(model, given), given, "warmup", "warmup", question)
 
 
 def steady_state(
@@ -85,7 +85,7 @@ def steady_state(
         check_choice("method", method, ("bm", "rd"))
     question = checked.question(observations, exprs)
     given = checked.given(options, SteadyOptions.__annotations__)
-    spec, manual = _resolved(model, given), "warmup" in given
+    spec, manual = resolved(model, given), "warmup" in given
     if method is None:
         short = registry.is_tabular(spec) or ("horizon" in given and not manual)
         method = "rd" if short or given.get("baseline") else "bm"
@@ -103,7 +103,7 @@ def ergodicity(
     """Whether one long run and many short ones agree on each observation's long-run mean."""
     question = checked.question(observations, exprs)
     given = checked.given(options, SteadyOptions.__annotations__)
-    return ask(_resolved(model, given), given, "ergodicity", "autoBM", question)
+    return ask(resolved(model, given), given, "ergodicity", "autoBM", question)
 
 
 def run(
@@ -134,7 +134,7 @@ def run_query(
     if not command.startswith("manual") and "warmup" in given:
         raise InputError(f"--warmup is for manualBM and manualRD, but the query runs {command}.")
     analysis = _ANALYSES.get(command, "steady")
-    spec = _resolved(model, given)
+    spec = resolved(model, given)
     return _analyse(spec, given, analysis, command, text, query_file=str(path or ""), **origin)
 
 
@@ -155,8 +155,10 @@ def _query_file(query: str | os.PathLike[str]) -> Path | None:
     return checked.as_path(query).absolute()
 
 
-def _resolved(model: Model | ModelSpec, given: Given) -> ModelSpec:
-    return resolve(model, parameters=given.get("parameters"), classpath=given.get("classpath"))
+def resolved(model: Model | ModelSpec, given: Given) -> ModelSpec:
+    return resolve(
+        model, **{name: given.get(name) for name in ("parameters", "options", "classpath")}
+    )
 
 
 def ask(

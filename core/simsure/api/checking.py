@@ -21,6 +21,7 @@ def check(
     *,
     steps: int | None = None,
     parameters: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     classpath: Folder | Iterable[Folder] | None = None,
     timeout: float | None = None,
     isolate: bool = False,
@@ -38,4 +39,6 @@ def check(
         "isolate": isolate,
     }
     order["last_step"] = order["steps"]
-    return examine(resolve(model, parameters=parameters, classpath=classpath), order)
+    return examine(
+        resolve(model, parameters=parameters, options=options, classpath=classpath), order
+    )

@@ -60,6 +60,7 @@ class Budget(Running, total=False):
     runs: int | None
     max_runs: int | None
     max_steps: int | None
+    options: Mapping[str, Any] | None  # of the model; `resume` takes none that changes it
 
 
 class Options(Budget, total=False):

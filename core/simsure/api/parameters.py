@@ -9,7 +9,7 @@ from typing import Any, Unpack, cast
 
 from simsure.analysis.parameters.candidates import candidates_of, inner_points
 from simsure.api import options as checked
-from simsure.api.analyses import ask
+from simsure.api.analyses import ask, resolved
 from simsure.api.options import DataFrame, Expressions, Folder, Model, Observations, Running, Steps
 from simsure.api.ranges import checked_count, checked_ranges
 from simsure.engine.data import observed
@@ -20,7 +20,6 @@ from simsure.results.calibration import Calibration
 from simsure.results.result import Result
 from simsure.results.sensitivity import Sensitivity
 from simsure_bridges.errors import InputError
-from simsure_bridges.finding.resolve import resolve
 
 
 class StudyOptions(Running, total=False):
@@ -29,6 +28,7 @@ class StudyOptions(Running, total=False):
     runs: int | None
     missing: str | None
     parameters: Mapping[str, Any] | None
+    options: Mapping[str, Any] | None
     classpath: Folder | Iterable[Folder] | None
     out: Folder | bool | None
     overwrite: bool
@@ -130,7 +130,7 @@ def _study(
     design: dict[str, Any],
     sequences: dict[str, Any],
 ) -> Result:
-    spec = resolve(model, parameters=given.get("parameters"), classpath=given.get("classpath"))
+    spec = resolved(model, given)
     if spec.kind == "recorded":
         raise InputError(
             "This analysis chooses the parameters of its runs, and recorded runs are made already. "

@@ -26,6 +26,7 @@ def serve(
     insecure: bool = False,
     workers: int | None = None,
     parameters: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     classpath: Folder | Iterable[Folder] | None = None,
 ) -> Server:
     """Start serving. The server has `url`, `wait()` and `close()`, and is a context manager.
@@ -45,7 +46,7 @@ def serve(
         if token and not keys:
             raise InputError("Clients send no token without TLS. Add TLS, or unset SIMSURE_TOKEN.")
     port = whole(port, "--port", 0, 65535)
-    spec = resolve(model, parameters=parameters, classpath=classpath)
+    spec = resolve(model, parameters=parameters, options=options, classpath=classpath)
     if spec.served:
         raise InputError(f"{spec.label} is served already. Analyse it as it is.")
     if spec.kind == "recorded":

@@ -59,7 +59,8 @@ def resume(folder: Folder, model: Model | None = None, **options: Unpack[Budget]
         earlier = Request.from_json(journal.request())
         _refuse_laundering(journal, earlier, given)
         check_query(earlier)
-        request = _with_budget(replace(earlier, spec=same_model(earlier, model)), given)
+        spec = same_model(earlier, model, given.get("options"))
+        request = _with_budget(replace(earlier, spec=spec), given)
         running = {name: given[name] for name in Running.__annotations__ if name in given}
         timeout = None if given.get("workers") == 0 else request.timeout
         remembered: dict[str, Any] = {

@@ -22,6 +22,7 @@ def trace(
     window: Iterable[int] | None = None,
     missing: str | None = None,
     parameters: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     classpath: Folder | Iterable[Folder] | None = None,
     timeout: float | None = None,
     workers: int = 1,
@@ -39,7 +40,7 @@ def trace(
     question = checked.question_at(observations, exprs, steps, window)
     order = hash_seed(whole(seed, "--seed", 0, 2**64 - 1))
     run_seed = whole(run_seed, "--run-seed", 0, 2**31 - 1)
-    spec = resolve(model, parameters=parameters, classpath=classpath)
+    spec = resolve(model, parameters=parameters, options=options, classpath=classpath)
     skip = Settings(missing=missing or "error").missing == "skip"
     execution = Execution(workers, timeout, isolate=isolate)
     with question.explaining():

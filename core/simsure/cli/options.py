@@ -68,8 +68,15 @@ MISSING = flag("--missing", "error|skip", "skip: the mean where it is defined. [
 QUANTILE = repeated(
     "--quantile", "Q", "Estimate this quantile, not the mean. Repeat it.", type=float
 )
+OPTION = repeated(
+    "--option options",
+    "NAME=VALUE",
+    "An option of the model, as under [options] in a model.toml: step=time.",
+    values.options,
+)
 MODEL_FLAGS = group(
     repeated("--set parameters", "NAME=VALUE", "Set a model's parameter.", values.assignments),
+    OPTION,
     repeated("--classpath", "PATHS", "Jars and folders of a Java or JMAB model."),
 )
 TIMEOUT = flag("--timeout", "SECONDS", "The longest that one run may take.", float)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import simsure
-from simsure.cli.options import BUDGET, NEW_DELTA, flag
+from simsure.cli.options import BUDGET, NEW_DELTA, OPTION, flag
 from simsure.cli.running import analyse
 
 FOLDER = click.argument("folder", metavar="DIR")
@@ -14,6 +14,7 @@ FOLDER = click.argument("folder", metavar="DIR")
 @click.command()
 @FOLDER
 @flag("--model", "MODEL", "Where the model is now, if it has moved.")
+@OPTION
 @NEW_DELTA
 @BUDGET
 def resume(**options: Any) -> None:

@@ -25,6 +25,15 @@ def assignments(texts: list[str], flag: str = "--set") -> dict[str, Any]:
     return found
 
 
+def options(texts: list[str]) -> dict[str, Any]:
+    """Repeated --option NAME=VALUE. A name that comes several times gets a list."""
+    found: dict[str, list[Any]] = {}
+    for text in texts:
+        ((name, value),) = _pairs([text], "--option", "NAME=VALUE").items()
+        found.setdefault(name, []).append(parse_value(value))
+    return {name: each if len(each) > 1 else each[0] for name, each in found.items()}
+
+
 def variations(texts: list[str]) -> dict[str, list[Any]]:
     """Repeated --vary NAME=A,B,C or NAME=FROM:TO:STEP."""
     pairs = _pairs(texts, "--vary", "NAME=A,B,C or NAME=FROM:TO:STEP")

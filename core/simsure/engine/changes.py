@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,14 @@ from simsure_bridges.files.text import read_text
 from simsure_bridges.finding.digests import pinned
 from simsure_bridges.finding.resolve import resolve
 
-_PLACES = ("cwd", "path", "files", "inputs")  # options that say where a model is, not what it is
+# Options that say where a model is, or where its options came from, and not what it is.
+_PLACES = ("cwd", "path", "files", "inputs", "given")
 _MEMORY_FLAG = re.compile(r"-X(mx|ms|ss)")
 
 
-def same_model(request: Request, model: object) -> ModelSpec:
+def same_model(
+    request: Request, model: object, options: Mapping[str, Any] | None = None
+) -> ModelSpec:
     """The model's spec as it is now. `model` names it if it has moved."""
     stored = request.spec
     if stored.pickled and model is not None:
@@ -27,6 +30,9 @@ def same_model(request: Request, model: object) -> ModelSpec:
             "with it. Resume without a model, or start a new analysis."
         )
     spec = _find(stored) if model is None else resolve(model)
+    if stored.flags:
+        spec = replace(spec, options=spec.options | stored.flags | {"given": list(stored.flags)})
+    spec = resolve(spec, options=options)
     changes = list(_changed_settings(stored, spec, request.overrides))
     if not changes:
         # The first command's --set and --classpath are in the stored spec alone.

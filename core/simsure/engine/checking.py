@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from simsure.engine.recorded import check_recorded
 from simsure.engine.request import Execution
 from simsure.engine.workers import Workers
 from simsure.query.writing import transient_query
@@ -23,7 +24,7 @@ def examine(spec: ModelSpec, order: dict[str, Any]) -> Checkup:
     if order["isolate"] and spec.served:
         raise InputError("check --isolate starts the model itself. Name its file, not a server.")
     if spec.kind == "recorded":
-        return _check_recorded(spec, names)
+        return check_recorded(spec, names)
     registry.prepare(spec)
     try:
         survey = Survey(**call_check(spec, "survey", order))
@@ -43,16 +44,8 @@ def examine(spec: ModelSpec, order: dict[str, Any]) -> Checkup:
         survey.reset_seconds,
         [*survey.notes, *_notes(survey, named=bool(names))],
         tuple(survey.warnings),
+        survey.reading,
     )
-
-
-def _check_recorded(spec: ModelSpec, observations: list[str]) -> Checkup:
-    from simsure_bridges.recorded.inspection import Inspection
-
-    seen = Inspection(spec, observations)
-    findings = [_finding(*fault) for fault in seen.faults()]
-    names = seen.observations
-    return Checkup(spec.label, findings, names, names, seen.steps, notes=seen.notes())
 
 
 def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterator[Finding]:
@@ -68,7 +61,7 @@ def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterato
         if not passed.issuperset(check.needs):
             yield Finding(check.name, check.claim, "skipped")
             continue
-        yield (finding := _finding(check.name, check.claim, check.function(survey)))
+        yield (finding := Finding._of(check.name, check.claim, check.function(survey)))
         if finding.status == "passed":
             passed.add(check.name)
     if passed >= {"fresh_process", "seeds_differ"}:
@@ -77,7 +70,7 @@ def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterato
         for name, variant in registry.variants(spec).items():
             registry.prepare(variant)
             fault = check_variant(survey, name, call_check(variant, "first_run", order))
-            yield _finding("variant", f"The run is the same with {name}", fault)
+            yield Finding._of("variant", f"The run is the same with {name}", fault)
 
 
 def _probed(spec: ModelSpec, order: dict[str, Any]) -> Iterator[Finding]:
@@ -99,14 +92,12 @@ def _probed(spec: ModelSpec, order: dict[str, Any]) -> Iterator[Finding]:
         trial = examination.Trial(workers.slots[0], job, order["timeout"] * (steps + 1))
         first = trial.rows(SEED)
         fixed = examination.fixed_streams(trial, first, trial.rows(OTHER_SEEDS[0]), OTHER_SEEDS[1])
-        yield _finding("own_draws", "No generator in sight gives all runs one stream", fixed.fault)
+        yield Finding._of(
+            "own_draws", "No generator in sight gives all runs one stream", fixed.fault
+        )
         ordered = examination.order_of_sets(trial, SEED, first, spec)
         if ordered.warning:
-            yield _finding("set_order", "The order of a set does not matter", ordered.warning)
-
-
-def _finding(name: str, claim: str, fault: str | None) -> Finding:
-    return Finding(name, claim, "failed" if fault else "passed", fault or "")
+            yield Finding._of("set_order", "The order of a set does not matter", ordered.warning)
 
 
 def call_check(spec: ModelSpec, function: str, order: dict[str, Any]) -> Any:

@@ -11,11 +11,13 @@ from simsure.engine.request import Execution
 from simsure.engine.workers import Workers
 from simsure.query.question import Question
 from simsure.query.writing import skipping
+from simsure.results.reading import reading_lines
 from simsure.runtime.slots import Gone, InlineSlot, Slot
 from simsure.runtime.waiting import in_background, wait_for
 from simsure.wording import printable
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import Lost, SimsureError
+from simsure_bridges.reading import Reading
 
 Table = dict[str, dict[int, float]]
 
@@ -58,7 +60,8 @@ def one_run(
             raise
         except Gone as gone:
             raise SimsureError(str(gone)) from None
-    for kind, sentences in (("Warning", rows.warnings), ("Note", rows.notes)):
+    reading = reading_lines(Reading.from_json(rows.reading).by_topic(), full=False)
+    for kind, sentences in (("Warning", rows.warnings), ("Reading", reading), ("Note", rows.notes)):
         for sentence in sentences:
             print(f"{kind}: {printable(sentence)}", file=sys.stderr)
     if failure := failure_of(rows):

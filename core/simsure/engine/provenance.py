@@ -16,7 +16,7 @@ _REQUEST_KEYS = ("delta", "seed", "vary", "timeout", "query", "audit", "isolate"
 
 def model(spec: ModelSpec) -> dict[str, Any]:
     facts = {name: value for name, value in asdict(spec).items() if name in _MODEL_KEYS}
-    return facts | {"files": spec.digests}
+    return facts | {"files": spec.digests} | ({"options": spec.flags} if spec.flags else {})
 
 
 def settings(

@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from simsure.engine.request import Execution, Request
+from simsure.results.checkup import Checkup, Finding
 from simsure.runtime.slots import InlineSlot, Slot
 from simsure.wording import point
+from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.finding.digests import check_unchanged
 
@@ -49,3 +51,12 @@ def replay(request: Request, plan: "Plan") -> tuple[Slot, dict[str, int], Reques
         )
     slot = InlineSlot(replace(spec, digests={}), lambda spec: Replay(groups, spec))
     return slot, counts, request
+
+
+def check_recorded(spec: ModelSpec, observations: list[str]) -> Checkup:
+    from simsure_bridges.recorded.inspection import Inspection
+
+    seen = Inspection(spec, observations)
+    findings = [Finding._of(*fault) for fault in seen.faults()]
+    names = seen.observations
+    return Checkup(spec.label, findings, names, names, seen.steps, notes=seen.notes())

@@ -28,6 +28,7 @@ def repeat_command(point: SweepPoint, error: ModelError) -> str:
     if spec.kind == "python" and spec.pickled:
         steps = first if first == last else range(first, last + 1)
         more = f", parameters={parameters!r}" if parameters else ""
+        more += f", options={spec.flags!r}" if spec.flags else ""
         return f"simsure.trace({spec.name}, {names!r}, {steps!r}, run_seed={error.seed}{more})"
     if not spec.model_file and (spec.interpreter or not spec.target):
         return ""  # only MultiVeStA's flags can name this model, and `trace` does not take them
@@ -37,8 +38,8 @@ def repeat_command(point: SweepPoint, error: ModelError) -> str:
     words += ["--run-seed", str(error.seed)]
     if uses_sets(registry.sources(spec)):
         words += ["--seed", str(request.seed)]
-    for name, value in parameters.items():
-        words += ["--set", f"{name}={exact_text(value)}"]
+    for flag, given in (("--set", parameters), ("--option", spec.flags)):
+        words += [w for name, value in given.items() for w in (flag, f"{name}={exact_text(value)}")]
     if spec.classpath and not spec.label.lower().endswith(".toml"):
         words += ["--classpath", os.pathsep.join(spec.classpath)]
     if request.timeout:

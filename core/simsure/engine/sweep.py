@@ -157,6 +157,7 @@ class Sweep:
             errors=(*faults, *map(_failure, failed)),
             _refused=not faults and all(isinstance(each.error, InputError) for each in failed),
             folder=self._journal.folder,
+            reading=self._remarks.reading.by_topic(),
         )
         reader = journal_reader(self._journal, result)
         result = replace(result, warnings=tuple(warnings(result)), _samples=reader)

@@ -10,6 +10,7 @@ from simsure.presentation.promise import promise
 from simsure.presentation.tables import Table, sampled, table
 from simsure.presentation.words import words_for
 from simsure.results.comparison import Comparison
+from simsure.results.reading import reading_lines
 from simsure.results.result import Result
 from simsure.wording import count, printable, shorten
 
@@ -24,6 +25,7 @@ class Overview:
     findings: list[str]
     warnings: list[str]
     notes: list[str]
+    reading: list[str]
     table: Table
 
 
@@ -41,6 +43,7 @@ def overview(result: Result | Comparison, *, full: bool = False) -> Overview:
         _first(found, sentences, "finding"),
         _first(warnings(result), most, "warning"),
         _first(notes(result), most, "note"),
+        reading_lines(result.reading, full) if isinstance(result, Result) else [],
         table(result._headline, rows, words.cells, getattr(words, "shown", sampled)),
     )
 
@@ -73,6 +76,7 @@ def as_text(brief: Overview) -> str:
         listed("Warnings", brief.warnings, "! "),
         [*_aligned(brief.table), wrap(brief.table.caption)],
         [wrap(brief.status), *(wrap(text, "- ") for text in brief.findings)],
+        listed("Reading", brief.reading, "- "),
         listed("Notes", brief.notes, "- "),
     ]
     return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))

@@ -1,6 +1,9 @@
 """What `check` found."""
 
 from dataclasses import dataclass, field
+from typing import Any
+
+from simsure.results.reading import Topics, reading_lines
 
 
 @dataclass(frozen=True)
@@ -9,6 +12,10 @@ class Finding:
     claim: str
     status: str  # "passed", "failed" or "skipped"
     message: str = ""
+
+    @classmethod
+    def _of(cls, name: str, claim: str, fault: str | None) -> "Finding":
+        return cls(name, claim, "failed" if fault else "passed", fault or "")
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,6 +31,10 @@ class Checkup:
     reset_seconds: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: tuple[str, ...] = ()  # a plain default, which older pickles fall back on
+    reading: Topics = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, reading=state.get("reading", {}))  # older pickles have none
 
     @property
     def faults(self) -> list[Finding]:
@@ -43,6 +54,8 @@ class Checkup:
             mark = {"passed": "ok", "failed": "FAULT"}.get(finding.status, finding.status)
             lines.append(f"  {mark:8}{finding.claim}")
             lines += [f"{'':10}{line}" for line in finding.message.splitlines()]
+        if self.reading:
+            lines += ["Reading", *(f"  {line}" for line in reading_lines(self.reading, full=True))]
         if self.offered:
             lines.append(f"Observations: {', '.join(self.offered)}")
         if self.steps_per_second and self.reset_seconds is not None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.display import Displayed
 from simsure.results.estimate import Estimate
+from simsure.results.reading import Topics
 from simsure.wording import axis_name, point
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class Result(Displayed):
     _samples: SampleReader | None = field(default=None, compare=False)
     comparisons: Sequence[Difference] = ()  # of a sweep's points with its baseline, if it has one
     _refused: bool = field(default=False, compare=False, kw_only=True)  # all errors are bad input
+    reading: Topics = field(default_factory=dict, kw_only=True)  # how the model was read
 
     @property
     def converged(self) -> bool:
@@ -121,3 +123,6 @@ class Result(Displayed):
     def __getstate__(self) -> dict[str, Any]:
         # The reader is tied to a journal that this process has open.
         return {**vars(self), "_samples": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, reading=state.get("reading", {}))  # older pickles have none

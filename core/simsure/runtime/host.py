@@ -91,10 +91,12 @@ class Host:
             for values in work(job, driver, deadline, answer) if job.seeds else ():
                 rows.append(np.ascontiguousarray(values, "<f8").data)
             answer.seconds = time.monotonic() - began
-            answer.notes.extend(map(sendable, driver.simulator.notes()))
-            answer.warnings.extend(map(sendable, driver.simulator.warnings()))
+            _add_remarks(answer, driver.simulator)
         except SimsureError as error:
             answer.failure.CopyFrom(to_failure(error))
+            if self.driver is not None:
+                with contextlib.suppress(SimsureError):  # they may explain the failure
+                    _add_remarks(answer, self.driver.simulator)
             if isinstance(error, ModelError):
                 self.close()  # its state is anyone's guess
         finally:
@@ -198,3 +200,10 @@ class Host:
                 'the end. If it is meant to stay so for good, put ends = "freeze" under [options] '
                 "in a model.toml."
             )
+
+
+def _add_remarks(answer: Rows, simulator: Simulator) -> None:
+    reading = simulator._reading
+    answer.reading = reading.to_json()
+    answer.notes.extend(map(sendable, simulator.notes()))
+    answer.warnings.extend(map(sendable, [*reading.doubts, *simulator.warnings()]))

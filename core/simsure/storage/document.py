@@ -25,6 +25,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("property", "other"), (str,)),
     **dict.fromkeys(("converged", "reject"), (bool,)),
     **dict.fromkeys(("parameters", "model", "settings", "versions", "baseline"), (dict,)),
+    "reading": (dict,),
     **dict.fromkeys(("estimates", "comparisons", "others", "regimes"), (list,)),
     **dict.fromkeys(("warnings", "notes", "errors"), (list,)),
 }
@@ -158,4 +159,7 @@ def _keys(kind: type, table: Any, checked: dict[str, tuple[type, ...]] = _TYPES)
     for name, value in keys.items():
         if not isinstance(value, checked.get(name, object)):
             raise ValueError(f'its "{name}" cannot be {_dumps(value)[:40]}')
+    for choices in keys.get("reading", {}).values():
+        if not isinstance(choices, dict) or not all(type(it) is str for it in choices.values()):
+            raise ValueError(f'its "reading" cannot hold {_dumps(choices)[:40]}')
     return keys | {name: tuple(keys[name]) for name in _TUPLES if name in keys}

@@ -75,7 +75,7 @@ def test_files_as_people_save_them(read, encoding):
         ('model = "m.py"\njvm_flags = ["-ea"]', "has no meaning"),
         ('model = "exec:m"\noptions.collect = "all"', '"options" has no meaning'),
         ('model = "m.py"\noptions.modules = 1', 'no option "modules". Choose from: collect, path'),
-        ('model = "m.py"\noptions.path = "src"', r'Write it as path = \["src"\]'),
+        ('model = "m.py"\noptions.path = 3', r'Write it as path = \["src"\]'),
         ('model = "m.py"\noptions.path = [1]', "Write it as path"),
         ('model = "main.xml"\noptions.dispach = "stock"', "Did you mean dispatch"),
         ('model = "main.xml"\noptions.dispatch = "stok"', "Did you mean stock"),

@@ -211,7 +211,7 @@ def test_a_scripts_children_get_its_parameters_and_seeds(write, method):
 
 def test_the_result_says_that_a_seed_was_mixed_unless_it_is_kept(write):
     write("m.py", "import random\nrandom.seed(7)\nx = [random.random()]")
-    assert "random.seed(7) (m.py, line 2)" in " ".join(analyse("m.py").notes)
+    assert "random.seed(7) (m.py, line 2)" in analyse("m.py").reading["seeds"]
     kept = write("m.toml", 'model = "m.py"\n[options]\nkeep_seeds = [7]')
     assert trace(kept, "x", 0) == [random.Random(7).random()]
 

@@ -49,6 +49,7 @@ def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
         waited = [] if speed else model.waits(first)
         speed = speed or model.speed(lengthen=not order["exact"])
         runs["from_start"], at_start = model.from_start()
+        reading = model.driver.simulator._reading
         return {
             "observations": model.names,
             "offered": offered,
@@ -60,7 +61,8 @@ def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
             "waited": waited,
             "at_start": at_start,
             "notes": model.driver.simulator.notes(),
-            "warnings": model.driver.simulator.warnings(),
+            "warnings": [*reading.doubts, *model.driver.simulator.warnings()],
+            "reading": reading.by_topic(),
             **speed,
         }
 

@@ -25,6 +25,7 @@ class Survey:
     reset_seconds: float
     notes: list[str] = field(default_factory=list)  # the simulator's own
     warnings: list[str] = field(default_factory=list)
+    reading: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def difference(self, run: Trace, steps: Iterable[int] | None = None) -> str | None:
         """Where this run first departs from the first one. An empty row was not observed."""

@@ -7,6 +7,7 @@ from typing import Any, cast
 from simsure.runtime.slots import WorkerSlot
 from simsure_bridges.contract.connection import Connection
 from simsure_bridges.contract.spec import ModelSpec
+from simsure_bridges.reading import Reading
 from simsure_bridges.remote import RemoteSimulator
 from simsure_bridges.simulator import Simulator
 from simsure_proto.simulator_pb2 import DescribeResponse
@@ -22,10 +23,14 @@ class RespawningSimulator(RemoteSimulator):
         super().__init__(cast(Connection, connection), replace(spec, parameters={}))
         self._spec, self._hash_seed = replace(spec, aliases={}), hash_seed
         self._worker: WorkerSlot | None = None
-        self.aliases = described.aliases
+        self.aliases, self._described = described.aliases, described
         for name in ("guess_observations", "steps_to_check", "notes", "warnings"):
             if hasattr(described, name):
                 setattr(self, name, getattr(described, name))
+
+    @property
+    def _reading(self) -> Reading:
+        return self._described._reading
 
     def close(self) -> None:
         if self._worker is not None:
