@@ -53,6 +53,26 @@ def test_a_table_is_the_same_however_it_was_saved(way, piece, monkeypatch):
     }
 
 
+def opened_and_read(text):
+    Path("table").write_text(text)
+    opened = Table(Path("table"))
+    opened.read(["t"])
+    return opened, opened.read(["y"])["y"].tolist()
+
+
+def test_lines_that_are_no_rows_are_listed():
+    opened, _ = opened_and_read("Seed 42\n\nt,y\n1,2\n# note\n\n2,3\nt,y\n3,4\nDone\n")
+    assert opened.left_out == {1: "Seed 42", 5: "# note", 8: "t,y", 10: "Done"}
+    assert opened.left_out_count == 4
+    assert opened_and_read(PLAIN + "\n")[0].left_out == {}
+
+
+def test_a_long_log_is_counted_but_not_kept():
+    opened, _ = opened_and_read("t,y\n" + f"1,2\n{'log' * 99}\n" * 500)
+    assert (len(opened.left_out), opened.left_out_count) == (100, 500)
+    assert len(opened.left_out[3]) == 80
+
+
 def test_columns_name_a_table_with_no_header():
     data = b"Starting\n1\t5\t7\t\n2\t6\t8\t\n"
     assert read_table(data, ["b"], columns=["t", "a", "b"])["b"].tolist() == [7, 8]

@@ -29,6 +29,7 @@ class Layout:
     start: int  # the lines above the first row
     key: int  # a column of numbers, by which a row is told from a line of a log
     header: list[str] | None
+    titles: dict[int, str]  # the other lines above the first row, by their numbers
     names: list[tuple[str, int]]  # each with its index in a row
 
 
@@ -52,7 +53,12 @@ def find_layout(lines: list[str], columns: Columns | None, label: str) -> Layout
     marks = decimal_marks([cell for row in best.rows for cell in row], best.separator)
     names = _names(best, columns, label)
     start = "".join(lines[: top + best.start]).count("\n")
-    return Layout(best.separator, marks, best.width, start, best.key, best.header, names)
+    titles, at = {}, 1
+    for index, line in enumerate(lines[: top + best.start], -top):
+        if index != best.header_at and line.strip(" \t\n" + best.separator):
+            titles[at] = line
+        at += line.count("\n")
+    return Layout(best.separator, marks, best.width, start, best.key, best.header, titles, names)
 
 
 def _joined(lines: list[str]) -> list[str]:
@@ -84,6 +90,7 @@ class _Reading:
         self.lines, self.separator = lines, separator
         self.score, self.start, self.key = 0.0, 0, 0
         self.header: list[str] | None = None
+        self.header_at: int | None = None
         rows = [(cells, share_of_numbers(cells)) for cells in map(self._cells, sample)]
         scores: Counter[int] = Counter()
         for cells, share in rows:
@@ -123,7 +130,7 @@ class _Reading:
         return share_of_numbers(cells) >= min(0.5, share_of_numbers(self.rows[0]))
 
     def _find_header(self) -> None:
-        for line in reversed(self.lines[: self.start]):
+        for at, line in reversed(list(enumerate(self.lines[: self.start]))):
             cells = [cell.strip() for cell in self._cells(line.lstrip("#% "))]
             if not re.search(r"[^\W\d_]", line) or share_of_numbers(cells) == 1:
                 continue
@@ -134,7 +141,7 @@ class _Reading:
             if len(cells) == self.width - 1 and self._has_row_names():
                 cells.insert(0, "")
             if len(cells) == self.width:
-                self.header = cells
+                self.header, self.header_at = cells, at
                 return
 
     def ends_in_separator(self) -> bool:

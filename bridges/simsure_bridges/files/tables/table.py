@@ -23,6 +23,7 @@ from simsure_bridges.files.text import likely_encodings
 MAX_VALUES = 100_000_000  # rows × columns asked for, at 8 bytes each
 _HEAD = 2**18  # characters within which the table must begin
 _PIECE = 2**17  # characters
+_MOST_LEFT_OUT = 100  # lines that are remembered
 
 Rows = list[list[str]]
 
@@ -36,13 +37,22 @@ def check_size(values: int, label: str) -> None:
 
 
 class Table:
-    """Knows its `names` from the first lines. `label` is what errors call it."""
+    """Knows its `names` from the first lines. `label` is what errors call it.
+
+    Reading fills `left_out`: the start of each line that is neither a row, the header nor blank,
+    by its number. It holds the first hundred of `left_out_count` such lines.
+    """
 
     def __init__(self, path: Path, *, columns: Columns | None = None, label: str = "") -> None:
         self._path, self.label = path, label or str(path)
         with self._open() as file:
             self.layout = find_layout(file.readlines(_HEAD), columns, self.label)
         self.names = list(dict.fromkeys(name for name, _ in self.layout.names))
+        self.left_out: dict[int, str] = {}
+        self.left_out_count = 0
+        self._last_left_out = 0
+        for line, text in self.layout.titles.items():
+            self._leave_out(line, text)
 
     def index(self, name: str) -> int:
         """Where the column is in a row."""
@@ -124,7 +134,10 @@ class Table:
         layout = self.layout
         kept = {}
         for line, cells in zip(lines, rows, strict=True):
-            if not any(cell.strip(" \x1a") for cell in cells) or cells[0].lstrip().startswith("#"):
+            if not any(cell.strip(" \x1a") for cell in cells):
+                continue
+            if cells[0].lstrip().startswith("#"):
+                self._leave_out(line, layout.separator.join(cells))
                 continue
             if len(cells) == layout.width + 1 and not cells[-1].strip():
                 cells.pop()
@@ -141,13 +154,22 @@ class Table:
                 kept[line] = cells
             elif fits and [cell.strip(" \ufeff") for cell in cells] != layout.header:
                 strays.append((line, cells))
-            if strays and line in kept:
+            if line not in kept:
+                self._leave_out(line, layout.separator.join(cells))
+            elif strays:
                 raise InputError(
                     f'{self.label}, line {strays[0][0]}: "{" ".join(strays[0][1]):.80}" stands '
                     "between rows, and may be a damaged row or the header of a second table. "
                     "Correct or remove it, or begin it with #."
                 )
         return list(kept), list(kept.values())
+
+    def _leave_out(self, line: int, text: str) -> None:
+        if line > self._last_left_out:  # each reading meets the same lines
+            self._last_left_out = line
+            self.left_out_count += 1
+            if len(self.left_out) < _MOST_LEFT_OUT:
+                self.left_out[line] = " ".join(text.split())[:80]
 
     @contextmanager
     def _open(self) -> Iterator[TextIO]:
