@@ -1,9 +1,12 @@
 """`grpc://`: a server of the contract, driven call by call."""
 
+from contextlib import ExitStack
+
 import numpy as np
 
 from simsure_bridges.contract.arrays import Floats, Integers
 from simsure_bridges.contract.connection import Connection, addresses, connect, unreachable
+from simsure_bridges.contract.exclusion import reserve
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.wire import to_texts
 from simsure_bridges.errors import Lost, ModelError
@@ -17,6 +20,7 @@ class RemoteSimulator(Simulator):
     def __init__(self, connection: Connection, spec: ModelSpec) -> None:
         self._call = connection.call
         self._capabilities = set(connection.description.capabilities)
+        self._new_process = "audit" in self._capabilities
         self._parameters = to_texts(spec.parameters)
         self._finished = False
         self._last_step: int | None = None
@@ -66,6 +70,9 @@ def open_simulator(spec: ModelSpec) -> Simulator:
         connection = connect(spec, addresses(spec)[0])
     except Lost as error:
         raise unreachable(error) from None
-    simulator = RemoteSimulator(connection, spec)
-    simulator.close = connection.close  # type: ignore[method-assign]
+    with ExitStack() as stack:
+        stack.callback(connection.close)
+        stack.enter_context(reserve(connection))
+        simulator = RemoteSimulator(connection, spec)
+        simulator.close = stack.pop_all().close  # type: ignore[method-assign]
     return simulator

@@ -37,6 +37,7 @@ class Simulator(ABC):
     add_up: SumLoop | None = None
     # For simsure's own bridges: adds rows to a table of power sums, exactly as `Sums` would.
     _add_powers: Callable[[Floats, Floats], None] | None = None
+    _new_process = True  # whether a new worker means a new process for the model
 
     @abstractmethod
     def reset(self, seed: int) -> None: ...

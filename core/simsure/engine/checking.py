@@ -17,6 +17,7 @@ from simsure_bridges.finding import registry
 
 STEPS = 100
 _RUNS = "The model runs, and its values are finite numbers"
+_ONE_PROCESS = "simsure cannot start a fresh process on this server."
 
 
 def examine(spec: ModelSpec, order: dict[str, Any]) -> Checkup:
@@ -52,19 +53,23 @@ def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterato
     if not survey.observations:
         yield from (Finding(check.name, check.claim, "skipped") for check in CHECKS)
         return
-    # Workers all build a Python model on one seed, which would hide what it draws while built.
-    unmasked = {"build_seed": 1} if spec.kind == "python" else {}
-    fresh = call_check(replace(spec, options=spec.options | unmasked), "first_run", order)
-    survey = replace(survey, runs=survey.runs | {"fresh": fresh})
+    if survey.new_process:
+        # Workers all build a Python model on one seed, which would hide what it draws while built.
+        unmasked = {"build_seed": 1} if spec.kind == "python" else {}
+        fresh = call_check(replace(spec, options=spec.options | unmasked), "first_run", order)
+        survey = replace(survey, runs=survey.runs | {"fresh": fresh})
     passed: set[str] = set()
     for check in CHECKS:
+        if check.name == "fresh_process" and not survey.new_process:
+            yield Finding(check.name, check.claim, "skipped", _ONE_PROCESS)
+            continue
         if not passed.issuperset(check.needs):
             yield Finding(check.name, check.claim, "skipped")
             continue
         yield (finding := Finding._of(check.name, check.claim, check.function(survey)))
         if finding.status == "passed":
             passed.add(check.name)
-    if passed >= {"fresh_process", "seeds_differ"}:
+    if passed >= {"fresh_process" if survey.new_process else "repeats", "seeds_differ"}:
         yield from _probed(spec, order)
     if "fresh_process" in passed:
         for name, variant in registry.variants(spec).items():

@@ -26,6 +26,7 @@ class Survey:
     notes: list[str] = field(default_factory=list)  # the simulator's own
     warnings: list[str] = field(default_factory=list)
     reading: dict[str, dict[str, str]] = field(default_factory=dict)
+    new_process: bool = True  # whether a run can be had from one: the run "fresh"
 
     def difference(self, run: Trace, steps: Iterable[int] | None = None) -> str | None:
         """Where this run first departs from the first one. An empty row was not observed."""
@@ -40,7 +41,9 @@ class Survey:
 def check_seed_repeats(survey: Survey) -> str | None:
     if not (difference := survey.difference(survey.runs["again"])):
         return None
-    cause = causes.UNSEEDED if survey.difference(survey.runs["fresh"]) else causes.LEAK
+    cause = causes.UNCLEAR
+    if survey.new_process:
+        cause = causes.UNSEEDED if survey.difference(survey.runs["fresh"]) else causes.LEAK
     return f"Two runs on seed {survey.seed} differ: {difference}. {cause}"
 
 

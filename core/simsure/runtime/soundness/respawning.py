@@ -17,7 +17,7 @@ class RespawningSimulator(RemoteSimulator):
     def __init__(self, spec: ModelSpec, described: Simulator, hash_seed: int) -> None:
         """`described` is the same model in this process, and says what it offers."""
         offer = DescribeResponse(
-            capabilities=["record", "advance_until"], observations=described.observations
+            capabilities=["record", "advance_until", "audit"], observations=described.observations
         )
         connection = SimpleNamespace(call=self._forward, description=offer)
         super().__init__(cast(Connection, connection), replace(spec, parameters={}))
