@@ -1,7 +1,5 @@
 """`grpc://`: a server of the contract, driven call by call."""
 
-from contextlib import ExitStack
-
 import numpy as np
 
 from simsure_bridges.contract.arrays import Floats, Integers
@@ -70,9 +68,8 @@ def open_simulator(spec: ModelSpec) -> Simulator:
         connection = connect(spec, addresses(spec)[0])
     except Lost as error:
         raise unreachable(error) from None
-    with ExitStack() as stack:
-        stack.callback(connection.close)
-        stack.enter_context(reserve(connection))
-        simulator = RemoteSimulator(connection, spec)
-        simulator.close = stack.pop_all().close  # type: ignore[method-assign]
+    held = reserve(connection)
+    held.callback(connection.close)
+    simulator = RemoteSimulator(connection, spec)
+    simulator.close = held.close  # type: ignore[method-assign]
     return simulator

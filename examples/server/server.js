@@ -1,4 +1,4 @@
-// Serves the queue to simsure, with the four required calls of simulator.proto.
+// Serves the queue to simsure, with the four required calls of simulator.proto, and Close.
 // Usage: node server.js PATH/TO/simulator.proto [PORT]
 import grpc from "@grpc/grpc-js";
 import protoLoader from "@grpc/proto-loader";
@@ -10,8 +10,22 @@ if (!proto) {
   process.exit(2);
 }
 
-// A client makes one call at a time, so one state is enough.
+// There is one state, so it belongs to one client: the one that began the run.
 let queue;
+let owner = null;
+let lastCall = 0;
+const PATIENCE_MS = 10_000; // an owner that is silent for longer may have been killed
+
+function admit(client, { startsRun = false } = {}) {
+  const free = owner === null || performance.now() - lastCall > PATIENCE_MS;
+  if (startsRun && free) owner = client;
+  if (client !== owner) {
+    const message =
+      "It serves one analysis at a time, and another has its state. " +
+      `Try again when that has ended, or ${PATIENCE_MS / 1000} s after it was killed.`;
+    throw Object.assign(new Error(message), { code: grpc.status.RESOURCE_EXHAUSTED });
+  }
+}
 
 function badInput(message) {
   return Object.assign(new Error(message), { code: grpc.status.INVALID_ARGUMENT });
@@ -30,30 +44,44 @@ function readParameters(texts) {
 }
 
 const calls = {
-  Describe: () => ({ protocolVersion: 1, observations: Queue.observations, model: "queue" }),
-  Reset({ seed, parameters }) {
+  Describe: () => ({
+    protocolVersion: 1,
+    capabilities: ["exclusive"],
+    observations: Queue.observations,
+    model: "queue",
+  }),
+  Reset({ seed, parameters }, client) {
+    admit(client, { startsRun: true });
     queue = new Queue(seed, readParameters(parameters));
     return { finished: queue.finished };
   },
-  Next() {
+  Next(_, client) {
+    admit(client);
     queue.next();
     return { finished: queue.finished };
   },
-  Eval({ observation }) {
+  Eval({ observation }, client) {
+    admit(client);
     if (!Queue.observations.includes(observation)) {
       throw badInput(`Unknown observation "${observation}".`);
     }
     return { value: queue[observation] };
   },
+  Close(_, client) {
+    if (client === owner) owner = null;
+    return {};
+  },
 };
 
 // An exception becomes a gRPC status, whose message the user sees.
 const unary = (answer) => (call, reply) => {
+  const client = call.metadata.get("simsure-session")[0] ?? call.getPeer();
   try {
-    reply(null, answer(call.request));
+    reply(null, answer(call.request, client));
   } catch (error) {
     reply(error);
   }
+  if (client === owner) lastCall = performance.now();
 };
 
 const definition = protoLoader.loadSync(proto, { longs: Number, defaults: true });

@@ -53,6 +53,9 @@ class FarDriver:
         self.reset(1)
         return self
 
+    def close(self):
+        self._process.submit(_close).result()
+
     def record(self, gaps, observations):
         return self._ask("record", np.array(gaps, np.int64), observations).tolist()
 

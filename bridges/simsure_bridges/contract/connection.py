@@ -60,7 +60,7 @@ class Connection:
             raise Unreachable(f"the connection to {self.address} was closed.") from None
 
     def close(self) -> None:
-        if "sessions" in self.description.capabilities:
+        if {"sessions", "exclusive"} & set(self.description.capabilities):
             with contextlib.suppress(SimsureError):
                 self.call("Close", pb.CloseRequest(), timeout=1)
         self._channel.close()

@@ -22,6 +22,7 @@ def reserve(connection: Connection) -> ExitStack:
             for place in sorted(_places(host.strip("[]"), int(port))):
                 name = hashlib.sha256(f"{place} {int(port)}".encode()).hexdigest()[:32]
                 if not _lock(f"simsure-server-{name}", locks):
+                    connection.close()
                     raise InputError(
                         f"The server at {connection.address} is in use by another analysis, or is "
                         "listed twice. It has only one state, so the runs would be mixed. Wait for "

@@ -3,6 +3,7 @@
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import lru_cache
 
 from simsure.query.plan import make_plan
@@ -17,6 +18,7 @@ from simsure_bridges.contract.connection import (
     connect,
     unreachable,
 )
+from simsure_bridges.contract.exclusion import reserve
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.wire import to_texts
 from simsure_bridges.errors import InputError, Lost
@@ -29,6 +31,7 @@ class ServerSlot:
 
     def __init__(self, spec: ModelSpec, connection: Connection) -> None:
         self._spec, self._connection = spec, connection
+        self._reserved = reserve(connection)  # also while it connects again
         self._closed = False
         self._host = Host(spec, lambda built: RemoteSimulator(self._connection, built))
 
@@ -63,6 +66,7 @@ class ServerSlot:
     def close(self) -> None:
         self._closed = True
         self._connection.close()
+        self._reserved.close()
 
     def _there(self, job: Job, timeout: float | None) -> Rows:
         if job.points and "points" not in self._connection.description.capabilities:
@@ -131,4 +135,10 @@ def server_slots(spec: ModelSpec, workers: int | None) -> list[Slot]:
     else:
         more = list(itertools.islice(itertools.cycle(shared), max(0, workers - len(connections))))
     connections += reach_all([connection.address for connection in more])
-    return [ServerSlot(spec, connection) for connection in connections]
+    slots: list[Slot] = []
+    with ExitStack() as if_refused:
+        for connection in connections:
+            slots.append(ServerSlot(spec, connection))
+            if_refused.callback(slots[-1].close)
+        if_refused.pop_all()
+    return slots

@@ -82,4 +82,5 @@ def model(models, bridge):
 @pytest.fixture
 def opened(models, bridge, model):
     """Opens the model with the given parameters, and gives its driver."""
-    return lambda **parameters: models[1](bridge).open(model, **parameters)
+    yield lambda **parameters: models[1](bridge).open(model, **parameters)
+    models[1](bridge).close()  # or a server with one state would stay in use
