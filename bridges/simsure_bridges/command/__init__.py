@@ -4,10 +4,12 @@ from pathlib import Path
 
 from simsure_bridges.command.placeholders import Templates
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.program import find_command
+from simsure_bridges.program import find_command, folder_of
 from simsure_bridges.program import sources as program_sources
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.scratch import listed_files
+
+folder = folder_of
 
 
 def is_whole_run(spec: ModelSpec) -> bool:

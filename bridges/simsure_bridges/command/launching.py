@@ -7,13 +7,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from simsure_bridges.command import sources
 from simsure_bridges.command.placeholders import Templates, fill
 from simsure_bridges.command.series import TableSeries
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.program import find_command, folder_of
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.scratch import Scratch, listed_files
+from simsure_bridges.whole_run.scratch import Scratch
 
 _SHOWN_BYTES = 1500
 _SCRIPT_BYTES = 2**20
@@ -29,13 +30,18 @@ class CommandSimulator(TableSeries):
             self.horizon = "steps"
         home, program = folder_of(spec), Path(find_command(spec)[0])
         # Some programs write beside themselves. An interpreter must stay with its libraries.
-        own = home in program.parents and not _is_installed(program.relative_to(home), home)
+        by_path = os.path.dirname(templates.program) and not os.path.isabs(
+            os.path.expanduser(templates.program)
+        )
+        own = bool(by_path or home in program.parents) and not _is_installed(program, home)
         words = [*templates.words, *(v for v in spec.parameters.values() if isinstance(v, str))]
         paths = (Path(os.path.normpath(home / w)) for w in words if not os.path.isabs(w))
         named = [path for path in paths if os.path.isfile(path)]
-        texts = [spec.target, repr(spec.parameters), *templates.inputs.values(), *map(_head, named)]
-        needed = [*named, *listed_files(spec.options), *([program] if own else [])]
-        self.scratch = Scratch(home, "\n".join(texts), needed)
+        texts = [spec.target, repr(spec.parameters), repr(templates.output), *map(_head, named)]
+        text = "\n".join([*texts, *templates.inputs.values()])
+        needed = [*named, *templates.inputs, *[program] * own]
+        self.scratch = Scratch(home, text, needed, "", spec.options, [program.parent] * own)
+        self.scratch.sources = set(map(str, sources(spec)))
         self._program = self.scratch.copy_of(program) if own else program
         self._is_copy = own
         self._printed, self._errors = (self.scratch.outside / name for name in ("out", "err"))
@@ -77,13 +83,14 @@ class CommandSimulator(TableSeries):
     def _launch(self, arguments: list[str]) -> None:
         program = self._templates.program
         # An interpreter finds its libraries by the name that it was called by.
-        called = program if self._is_copy else str(self._program)
+        called = program if self._is_copy and not os.path.isabs(program) else str(self._program)
         with self._printed.open("wb") as printed, self._errors.open("wb") as errors:
             try:
                 status = subprocess.call(
                     [called, *arguments],
                     executable=self._program,
                     cwd=self.scratch.folder,
+                    env={**os.environ, "PWD": str(self.scratch.folder)},
                     stdin=subprocess.DEVNULL,
                     stdout=printed,
                     stderr=errors,
@@ -121,9 +128,10 @@ class CommandSimulator(TableSeries):
 
 def _is_installed(program: Path, home: Path) -> bool:
     """Windows installs a user's programs under AppData."""
-    places = (home / program).parents[:2]
-    signs = (place / sign for place in places for sign in _SIGNS_OF_PYTHON)
-    return "AppData" in program.parts or any(map(os.path.exists, signs))
+    signs = (place / sign for place in program.parents[:2] for sign in _SIGNS_OF_PYTHON)
+    return ("AppData" in program.parts and "AppData" not in home.parts) or any(
+        map(os.path.exists, signs)
+    )
 
 
 def _head(script: Path) -> str:

@@ -1,11 +1,11 @@
 """Digests of a model's files, so that runs of two versions never enter one mean."""
 
-import hashlib
 from dataclasses import replace
 from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
+from simsure_bridges.files.contents import digest
 from simsure_bridges.finding import registry
 
 
@@ -16,25 +16,21 @@ def pinned(spec: ModelSpec) -> ModelSpec:
         name = path.name
         while name in digests:
             name += "'"
-        digests[name] = _digest(path)
+        digests[name] = digest(path)
     return replace(spec, digests=digests)
+
+
+def folder(spec: ModelSpec) -> Path | None:
+    """Where the names of its inputs begin. Not known for a server."""
+    hook = getattr(registry._module(spec.kind), "folder", None)
+    return Path(hook(spec)) if hook else spec.file and spec.file.parent
 
 
 def check_unchanged(spec: ModelSpec) -> None:
     """For a worker, which builds the model again at each sweep point and after a crash."""
     now = pinned(spec).digests if spec.digests else {}
-    if changed := [
-        name for name, digest in spec.digests.items() if now.get(name, digest) != digest
-    ]:
+    if changed := [name for name, then in spec.digests.items() if now.get(name, then) != then]:
         raise InputError(
             f"{', '.join(changed)} changed while the model was in use, or differs between "
             "machines. Restore it and resume, or start again."
         )
-
-
-def _digest(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"The model's file {path} cannot be read: {error.strerror}.") from None

@@ -1,5 +1,6 @@
 """Options from --option or a model.toml: which kind of model takes which, and their values."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -39,6 +40,13 @@ def _folders(name: str, value: Any, folder: Path) -> list[str]:
     return [str(absolute(entry, folder)) for entry in entries]
 
 
+def _folder(name: str, value: Any, folder: Path) -> str:
+    path = absolute(_like('"."', str)(name, value, folder), folder)
+    if not path.is_dir():
+        raise InputError(f'"{name}" names {path}, which is no folder. Correct it.')
+    return str(path)
+
+
 def _files(name: str, value: Any, folder: Path) -> list[str]:
     entries = _like('["data.csv"]', list, items=str)(name, value, folder)
     paths = [absolute(entry, folder) for entry in entries]
@@ -69,7 +77,7 @@ def _above_zero(name: str, value: Any, _: Path) -> Any:
 
 
 _TABLE = {"step": _like('"t"', str), "step_size": _above_zero, "ends": _one_of("error", "freeze")}
-_WHOLE_RUN = {**_TABLE, "horizon": _like('"T"', str), "files": _files}
+_WHOLE_RUN = {**_TABLE, "horizon": _like('"T"', str), "files": _files, "folder": _folder}
 _ANY_MODEL = {"keep_seeds": _kept_seeds, "ends": _TABLE["ends"]}
 
 OPTIONS: dict[str, dict[str, Reader]] = {
@@ -115,3 +123,9 @@ def with_options(spec: ModelSpec, given: Mapping[str, Any]) -> ModelSpec:
     options = read_options(plain_parameters(given), spec, Path.cwd())
     names = sorted({*spec.options.get("given", ()), *given})
     return replace(spec, options=options | {"given": names})
+
+
+def dated(spec: ModelSpec) -> ModelSpec:
+    """For workers with scratch folders: a file that is older than this was written by no run."""
+    has_scratch = "folder" in OPTIONS.get(spec.kind, ())
+    return replace(spec, options=spec.options | {"began": time.time()}) if has_scratch else spec

@@ -4,6 +4,7 @@ import ast
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from importlib import machinery
 from importlib.util import resolve_name
@@ -71,6 +72,21 @@ def model_files(spec: ModelSpec) -> dict[str, Path]:
                 files[module] = found
                 waiting.append(module)
     return files
+
+
+def own_files(spec: ModelSpec) -> tuple[str, dict[str, Path]]:
+    """The name of the model's module, and the user's own files that a whole run executes."""
+    files = model_files(spec)
+    module = next(iter(files), spec.target)
+    for name in spec.options.get("modules", ()):  # that a pickled function uses
+        files.update(model_files(replace(spec, target=name, pickled="")))
+    return module, {n: f for n, f in files.items() if not installed(f) or f == Path(spec.target)}
+
+
+def folder(spec: ModelSpec) -> Path:
+    """That of the model's file, or else the user's."""
+    module, own = own_files(spec)
+    return own[module].parent if module in own else Path(spec.directory or ".").absolute()
 
 
 def installed(file: Path) -> bool:

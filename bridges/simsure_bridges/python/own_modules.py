@@ -1,6 +1,7 @@
 """The user's modules are run anew for each whole run, so that no state outlives one."""
 
 import ast
+import linecache
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,15 +22,17 @@ from simsure_bridges.whole_run.scratch import Scratch
 
 
 class OwnModules(Loader):
-    """Finds and loads them. Their `__file__` is in the scratch folder, where they may write."""
+    """Finds and loads them. Whatever they ask, they are in the scratch folder."""
 
-    def __init__(self, files: Mapping[str, Path], home: Path, scratch: Scratch) -> None:
-        self._files, self._folders = files, {home, scratch.outside}
+    def __init__(self, files: Mapping[str, Path], folders: list[Path], scratch: Scratch) -> None:
+        self._files, self._folders = files, {*folders, scratch.outside}
+        self._copied = {str(each): str(scratch.copy_of(each) or each) for each in folders}
         self.places = {name: scratch.copy_of(file) or file for name, file in files.items()}
         self._trees: dict[str, ast.Module] = {}
         for name, file in files.items():
             with suppress(InputError):  # compiled code, or a fault that importing it will name
                 self._trees[name] = parse(file)
+                linecache.cache[str(self.places[name])] = linecache.cache[str(file)]
         self._parameters: Mapping[str, Any] = {}
         self._codes: dict[str, CodeType] = {}
 
@@ -48,15 +51,15 @@ class OwnModules(Loader):
         for name in self._trees.keys() - self._codes.keys():
             tree = deepcopy(self._trees[name]) if self._parameters else self._trees[name]
             replace_assignments(tree, self._parameters)
-            self._codes[name] = compile(tree, self._files[name], "exec", dont_inherit=True)
+            self._codes[name] = compile(tree, self.places[name], "exec", dont_inherit=True)
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         if name not in self._trees or name in sys.builtin_module_names:
             return None
-        file, place = self._files[name], self.places[name]
-        inside = [str(file.parent)] if file.stem == "__init__" else None
+        place = self.places[name]
+        inside = [str(place.parent)] if place.stem == "__init__" else None
         return spec_from_file_location(name, place, loader=self, submodule_search_locations=inside)
 
     def exec_module(self, module: ModuleType) -> None:
@@ -73,6 +76,7 @@ class OwnModules(Loader):
         hidden = {name: sys.modules.pop(name) for name in loaded if name in self._trees}
         before, path, bytecode = set(sys.modules), list(sys.path), sys.dont_write_bytecode
         sys.meta_path.insert(0, self)
+        sys.path[:] = [self._copied.get(entry, entry) for entry in path]
         sys.dont_write_bytecode = True
         try:
             yield

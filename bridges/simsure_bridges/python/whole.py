@@ -7,7 +7,6 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from copy import deepcopy
-from dataclasses import replace
 from importlib import import_module
 from multiprocessing import spawn
 from pathlib import Path
@@ -23,7 +22,7 @@ from simsure_bridges.python.children import preparation
 from simsure_bridges.python.constructor import arguments
 from simsure_bridges.python.faults import own_traceback, translate_opening
 from simsure_bridges.python.generators import Mixing
-from simsure_bridges.python.locating import installed, model_files
+from simsure_bridges.python.locating import folder, own_files
 from simsure_bridges.python.own_modules import OwnModules
 from simsure_bridges.python.pickling import unpickle
 from simsure_bridges.python.seeding import Seeder
@@ -41,19 +40,16 @@ class WholePython(PythonSeries):
         super().__init__(spec)
         self._spec, self._seed_globals = spec, seed_globals
         self._is_file = Path(spec.target).is_absolute()
-        files = model_files(spec)
-        self._module = next(iter(files), spec.target)
-        for name in spec.options.get("modules", ()):  # that a pickled function uses
-            files.update(model_files(replace(spec, target=name, pickled="")))
-        own = {n: f for n, f in files.items() if not installed(f) or f == Path(spec.target)}
-        self._file = own.get(self._module)
-        home = self._file.parent if self._file else Path(spec.directory or ".").absolute()
+        self._module, own = own_files(spec)
+        self._file, home = own.get(self._module), folder(spec)
         texts = [base64.b64decode(spec.pickled), *(file.read_bytes() for file in own.values())]
         text = b"\n".join(texts).decode(errors="replace") + repr(spec.parameters)
+        holders = {home, *(parent for file in own.values() for parent in file.parents)}
+        imported_from = [Path(entry) for entry in sys.path if Path(entry) in holders]
         needed = [*own.values(), *listed_files(spec.options)]
-        self.scratch = Scratch(home, text, needed, spec.directory)
+        self.scratch = Scratch(home, text, needed, spec.directory, spec.options, imported_from)
         cleanup.callback(self.scratch.close)
-        self._modules = OwnModules(own, home, self.scratch)
+        self._modules = OwnModules(own, [home, *imported_from], self.scratch)
         self._plots = any(name in text for name in ("matplotlib", "pylab", "seaborn", ".plot"))
 
     @abstractmethod
@@ -88,7 +84,7 @@ class WholePython(PythonSeries):
         """An empty module for the model's file, which may well be called queue.py."""
         assert self._file
         module, before = ModuleType(name), sys.modules.get(name)
-        module.__file__ = str(self.scratch.copy_of(self._file))
+        module.__file__ = str(self._modules.places[self._module])
         module.__package__ = self._module.rpartition(".")[0] if "." not in self._file.stem else ""
         sys.modules[name] = module
         try:

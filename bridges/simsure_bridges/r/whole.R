@@ -1,7 +1,7 @@
 # Whole runs of a script or a function. This sees bridge.R, and answers as that does.
 
 main <- NULL # the parsed file
-home <- file_name <- ""
+home <- copied <- "" # the model's folder, and its file in the scratch folder
 run <- NULL # the state of the latest run
 
 parsed <- function(path, code) {
@@ -19,10 +19,15 @@ is_definition <- function(x) is_assignment(x) && is_call_to(x[[3L]], "function")
 
 # Gives the names that the file assigns, its functions (those with a seed first), whether it
 # computes anything, and whether it sources other files.
-load_whole <- function(path, code) guarded({
-  main <<- parsed(path, code)
-  home <<- dirname(path)
-  file_name <<- basename(path)
+load_whole <- function(path, copy, code) guarded({
+  home <<- normalizePath(dirname(path), "/")
+  copied <<- copy
+  if (is.null(kept)) { # beside the project's own .Rprofile, which may name its libraries
+    before <- setwd(home)
+    tryCatch(start_session(), finally = setwd(before))
+  }
+  parsed(path, code)
+  main <<- parsed(copy, code)
   run <<- list2env(list(parameters = list(), assigned = character()))
   lapply(main, with_parameters)
   definitions <- Filter(is_definition, as.list(main))
@@ -102,12 +107,15 @@ source_in_run <- function(file, local = FALSE, ..., chdir = FALSE, encoding = "U
 
 # Scripts go to their own folder, often by a path on their author's machine or by asking RStudio.
 setwd_in_run <- function(dir) {
-  dir <- tryCatch(normalizePath(dir, mustWork = TRUE), error = function(e) NULL)
+  dir <- tryCatch(normalizePath(dir, "/", mustWork = TRUE), error = function(e) NULL)
   if (is.null(dir)) {
     run$notes <- union(run$notes, paste(brief(sys.call()), "leads nowhere, and was passed over."))
     return(invisible(getwd()))
   }
-  setwd(if (dir == normalizePath(home)) run$folder else dir)
+  is_in <- function(folder) startsWith(paste0(dir, "/"), paste0(folder, "/"))
+  temporary <- normalizePath(dirname(tempdir()), "/") # which holds the scratch folder
+  is_users <- is_in(home) && (!is_in(temporary) || startsWith(home, temporary))
+  setwd(if (is_users) paste0(dirname(copied), substring(dir, nchar(home) + 1L)) else dir)
 }
 
 quit_in_run <- function(save = "default", status = 0, ...) {
@@ -118,7 +126,7 @@ quit_in_run <- function(save = "default", status = 0, ...) {
 # As under Rscript, where a script finds its folder by --file=, and runs `if (sys.nframe() == 0)`.
 arguments_in_run <- function(trailingOnly = FALSE) {
   if (trailingOnly) return(character())
-  c(commandArgs(), paste0("--file=", file.path(run$folder, file_name)))
+  c(commandArgs(), paste0("--file=", copied))
 }
 
 nframe_in_run <- function() {
@@ -137,8 +145,7 @@ stand_ins <- list(
 )
 
 begin_run <- function(seeds) guarded({
-  run <<- list2env(c(seeds, list(folder = getwd(), notes = character())))
-  if (is.null(kept)) start_session()
+  run <<- list2env(c(seeds, list(notes = character())))
   rm(list = setdiff(ls(globalenv(), all.names = TRUE), kept), envir = globalenv())
   options(device = no_window)
   run$options <- options()

@@ -25,7 +25,10 @@ class WholeR(RSeries):
         codes = related_code(self._path)
         text = "\n".join([*codes.values(), repr(spec.parameters)])
         home, script = self._path.parent, self._path.name
-        assigned, defined, works, sources = call("load_whole", spec.target, codes[self._path])
+        needed = [*codes, *listed_files(spec.options)]
+        self.scratch = Scratch(home, text, needed, spec.directory, spec.options)
+        copy = str(self.scratch.copy_of(self._path))
+        assigned, defined, works, sources = call("load_whole", spec.target, copy, codes[self._path])
         if not spec.name:
             self.elsewhere = f"For what a function returns, name it: {script}:FUNCTION."
             if not works[0]:
@@ -33,8 +36,6 @@ class WholeR(RSeries):
             if not sources[0]:  # or else only a run can tell
                 names = [*spec.parameters, *filter(None, [self.horizon])]
                 check_assigned(script, names, Counter(assigned))
-        needed = [*codes, *listed_files(spec.options)]
-        self.scratch = Scratch(home, text, needed, spec.directory)
 
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
         check_seed(seed)

@@ -8,6 +8,7 @@ from simsure.api.options import Folder, Model, Observations
 from simsure.engine.checking import STEPS, examine
 from simsure.engine.request import Execution, whole
 from simsure.results.checkup import Checkup, Finding
+from simsure_bridges.finding.model_options import dated
 from simsure_bridges.finding.resolve import resolve
 
 __all__ = ["Checkup", "Finding", "check"]  # the first release's pickles look for both classes here
@@ -39,6 +40,5 @@ def check(
         "isolate": isolate,
     }
     order["last_step"] = order["steps"]
-    return examine(
-        resolve(model, parameters=parameters, options=options, classpath=classpath), order
-    )
+    spec = resolve(model, parameters=parameters, options=options, classpath=classpath)
+    return examine(dated(spec), order)

@@ -9,6 +9,7 @@ from simsure.analysis.settings import flag_of
 from simsure.api import options as checked
 from simsure.api.options import Budget, Folder, Model, Running
 from simsure.engine.changes import check_query, same_model
+from simsure.engine.readings import check_inputs
 from simsure.engine.remarks import FAULT
 from simsure.engine.request import Execution, Request
 from simsure.engine.session import conduct
@@ -60,6 +61,7 @@ def resume(folder: Folder, model: Model | None = None, **options: Unpack[Budget]
         _refuse_laundering(journal, earlier, given)
         check_query(earlier)
         spec = same_model(earlier, model, given.get("options"))
+        check_inputs(journal, spec)
         request = _with_budget(replace(earlier, spec=spec), given)
         running = {name: given[name] for name in Running.__annotations__ if name in given}
         timeout = None if given.get("workers") == 0 else request.timeout

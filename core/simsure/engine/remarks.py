@@ -4,7 +4,6 @@ import threading
 from typing import TYPE_CHECKING
 
 from simsure.storage.journal import Journal
-from simsure_bridges.reading import Reading
 
 if TYPE_CHECKING:
     from simsure_proto.simulator_pb2 import Rows
@@ -22,10 +21,7 @@ class Remarks:
         for kind, text in journal.remarks():
             self._said.setdefault(kind, []).append(text)
 
-        self.reading = Reading()
-
     def hear(self, rows: "Rows") -> None:
-        self.reading.decisions |= Reading.from_json(rows.reading).decisions
         for kind, sentences in ((NOTE, rows.notes), (WARNING, rows.warnings)):
             for sentence in sentences:
                 self.add(kind, sentence)

@@ -16,6 +16,7 @@ from simsure.storage import folder as folders
 from simsure.storage.files import write
 from simsure.storage.journal import Journal, Ousted
 from simsure_bridges.errors import InputError, Interrupted, SimsureError
+from simsure_bridges.finding.model_options import dated
 
 Failure = SimsureError | Interrupted
 
@@ -56,6 +57,7 @@ def conduct(
     logs = folder / "logs" if folder else None
     with contextlib.ExitStack() as stack:
         stack.callback(journal.close if folder else journal.finish)
+        given, request = request.spec, replace(request, spec=dated(request.spec))
         if request.spec.kind == "recorded":
             request = for_recorded(request, execution)
         elif request.lacks_horizon:
@@ -63,7 +65,7 @@ def conduct(
         workers = stack.enter_context(
             Workers(request.spec, execution, logs, _useful(request), hash_seed(request.seed))
         )
-        request = replace(request, spec=workers.spec)
+        request = replace(request, spec=replace(given, digests=workers.spec.digests))
 
         # Only now, so that NumPy loads while the workers start.
         from simsure.engine.designed import StudySweep

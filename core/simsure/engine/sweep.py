@@ -1,10 +1,11 @@
 """The stopping rule at every sweep point, all on one pool, and the result that they add up to."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simsure import kinds
 from simsure.analysis.comparison.experiment import ArmEstimates, experiment
@@ -13,6 +14,7 @@ from simsure.engine import provenance
 from simsure.engine.audit import Audit
 from simsure.engine.comparing import against_baseline
 from simsure.engine.pool_source import PoolSource
+from simsure.engine.readings import UNCOMPARED, KeptReading
 from simsure.engine.recorded import replay
 from simsure.engine.remarks import FAULT, NOTE, WARNING, Remarks
 from simsure.engine.repeating import repeat_command
@@ -32,10 +34,15 @@ from simsure.runtime.slots import Slot
 from simsure.runtime.waiting import wait_for
 from simsure.storage.journal import Journal
 from simsure.wording import point as point_name
+from simsure_bridges.contract.wire import to_failure
 from simsure_bridges.errors import InputError, Interrupted, ModelError, SimsureError, Unsound
+
+if TYPE_CHECKING:
+    from simsure_proto.simulator_pb2 import Rows
 
 MOST_ESTIMATES = 1_000_000
 _POINTS_ON_A_CLUSTER = 256  # under way at once
+_PATIENCE = 2  # seconds, after which a warning does not wait for the summary
 _RESUMED = "Resumed from the journal. The time given is this sitting's alone."
 
 # Loaded in this order while the rules wait for their first runs.
@@ -64,6 +71,7 @@ class Sweep:
             )
         self._board = board = Board(len(points), self._counted(), journal.folder)
         self._resumed, self._remarks = resumed, Remarks(journal)
+        self._kept, self._began = KeptReading(journal, request.spec), time.monotonic()
         slot: Slot | None = None
         self._recorded: dict[str, int] = {}
         if request.spec.kind == "recorded":
@@ -74,7 +82,7 @@ class Sweep:
         # The two points at which the audit probes the model.
         ends = request.design.get("probed", [points[0], points[-1]])
         self._pool = pool = workers.pool(job_for(request, ends[0]), board.notice, slot)
-        pool.on_rows = self._remarks.hear
+        pool.on_rows = self._hear
         journal.on_error = lambda: pool.halt("the journal could not be written")
         self._audit = audit = Audit(request, plan, pool, self._remarks)
         self._sources = [
@@ -157,7 +165,7 @@ class Sweep:
             errors=(*faults, *map(_failure, failed)),
             _refused=not faults and all(isinstance(each.error, InputError) for each in failed),
             folder=self._journal.folder,
-            reading=self._remarks.reading.by_topic(),
+            reading=self._kept.reading.by_topic(),
         )
         reader = journal_reader(self._journal, result)
         result = replace(result, warnings=tuple(warnings(result)), _samples=reader)
@@ -166,6 +174,17 @@ class Sweep:
         # A journal that could not be written lacks runs.
         tested = result if self._journal.error is None else replace(result, _samples=None)
         return replace(result, comparisons=against_baseline(tested, self._differences))
+
+    def _hear(self, rows: "Rows") -> None:
+        """An answer under another reading becomes a failure, so that its runs are not stored."""
+        try:
+            self._kept.hear(rows.reading)
+        except InputError as refusal:
+            rows.Clear()
+            rows.failure.CopyFrom(to_failure(refusal))
+        if rows.reading and rows.steps and self._kept.is_uncompared:
+            self._remarks.add(WARNING, UNCOMPARED)
+        self._remarks.hear(rows)
 
     def _analyse(self, group: list[PoolSource]) -> dict[int, ArmEstimates]:
         """One point, or a baseline and the points that are compared with it; by their numbers."""
@@ -200,6 +219,9 @@ class Sweep:
         return len(self._plan.properties)
 
     def _status(self) -> Status:
+        if time.monotonic() - self._began > _PATIENCE:
+            for warning in self._remarks.said(WARNING):
+                self._board.advise(f"Warning: {warning}")
         return replace(self._board.status(self._pool.runs), step=self._pool.step_reached())
 
 

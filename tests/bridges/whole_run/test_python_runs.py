@@ -238,15 +238,6 @@ def test_nothing_survives_a_run_and_the_users_files_are_untouched(write, here, n
     assert {file: file.read_text() for file in here.rglob("*") if file.is_file()} == before
 
 
-def test_a_large_folder_that_the_code_does_not_name_must_be_listed(write):
-    for number in range(250):
-        write(f"firms/{number}", "4")
-    write("m.py", "x = int(open('smrif'[::-1] + '/7').read())")
-    with pytest.raises(ModelError, match="Too large to copy unasked: firms"):
-        trace("m.py", "x", 1)
-    assert trace(write("m.toml", 'model = "m.py"\n[options]\nfiles = ["firms"]'), "x", 1) == [4]
-
-
 def test_a_functions_file_can_be_loaded_once(write, here):
     write("m.py", f"open({str(here / 'loads')!r}, 'a').write('x')\ndef f(): return 1")
     analyse(write("m.toml", 'model = "m.py:f"\n[options]\nload = "once"'), "value")
