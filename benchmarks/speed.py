@@ -30,6 +30,7 @@ CASES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     },
     "path": standalone.path,
     "paper": standalone.paper,
+    "audit": standalone.audit,
     "whole-script": whole_runs.script,
     "whole-program": whole_runs.program,
     "two-workers": parallel.two_workers,

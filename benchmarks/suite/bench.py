@@ -81,7 +81,8 @@ class Bench:
         result = json.loads((out / "result.json").read_text())
         journal_mb = (out / "journal.sqlite").stat().st_size / 1e6
         shutil.rmtree(out)
-        if result["notes"]:  # such as a lost worker, whose restart would pass for slowness
+        # Such as a lost worker, whose restart would pass for slowness.
+        if set(result["notes"]) - {"The model was not audited."}:
             raise RuntimeError(f"The analysis was disturbed: {result['notes']}")
         return replace(cost, journal_mb=journal_mb, result=result)
 

@@ -8,7 +8,8 @@ drop the work.
 import math
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 
 from simsure.runtime.seeds import run_seeds
 from simsure_bridges.cpp.compiler import FLAGS, INCLUDE, find_compiler
@@ -53,10 +54,20 @@ def _program(bench: Bench, language: str) -> list[object]:
     return [sys.executable, BASELINES / "alone.py"]
 
 
-def _alone(bench: Bench, language: str, case: str, runs: int, steps: int) -> Cost:
+def _seeds(bench: Bench, runs: int) -> Path:
     seeds = bench.folder / "seeds"
     seeds.write_text("".join(f"{seed}\n" for seed in run_seeds(SEED, 0, runs).tolist()))
-    return bench.run([*_program(bench, language), case, seeds, steps])
+    return seeds
+
+
+def _alone(bench: Bench, language: str, case: str, runs: int, steps: int) -> Cost:
+    return bench.run([*_program(bench, language), case, _seeds(bench, runs), steps])
+
+
+def _demand_same_work(case: str, ours: Cost, alone: Cost) -> None:
+    means = ours.result["estimates"][0]["mean"], float(alone.output.split()[0])
+    if not math.isclose(*means, rel_tol=1e-9):
+        raise RuntimeError(f"The two sides of {case} did other work: {means}")
 
 
 def _ratio(case: str, ours: Cost, alone: Cost, limit: float) -> Row:
@@ -74,9 +85,7 @@ def _replicated(
         lambda: bench.simsure(command, MARKETS[language], *rest, "--runs", runs, "--workers", 1),
         lambda: _alone(bench, language, case, runs, steps),
     )
-    means = ours.result["estimates"][0]["mean"], float(alone.output.split()[0])
-    if not math.isclose(*means, rel_tol=1e-9):
-        raise RuntimeError(f"The two sides of {case} in {language} did other work: {means}")
+    _demand_same_work(f"{case} in {language}", ours, alone)
     return [ours, alone]
 
 
@@ -109,6 +118,24 @@ def threshold(bench: Bench, language: str) -> Iterator[Row]:
 def path(bench: Bench) -> Iterator[Row]:
     ours, alone = _query(bench, "python", "drawdown", DRAWDOWN)
     yield _ratio("a path-dependent query (largest drawdown), Python", ours, alone, 2)
+
+
+def audit(bench: Bench) -> Iterator[Row]:
+    """The audit looks into a Python model's objects, which must not slow them."""
+    model, steps = BENCHMARKS / "models/agents.py", 10_000
+
+    def bare(runs: int) -> Cost:
+        return bench.run([sys.executable, model, _seeds(bench, runs), steps])
+
+    runs = size_for(bench.seconds, bare)
+    question = "transient", f"{model}:Savers", "--obs", "wealth", "--steps", steps
+    analyse = partial(bench.simsure, *question, "--runs", runs, "--workers", 1)
+    ours, unaudited, alone = bench.medians(
+        analyse, partial(analyse, "--no-audit"), partial(bare, runs)
+    )
+    _demand_same_work("audit", ours, alone)
+    yield _ratio("a Python analysis over --no-audit", ours, unaudited, 1.05)
+    yield _ratio("a Python analysis over its bare loop", ours, alone, 1.15)
 
 
 def _batch_means(bench: Bench, language: str, *flags: object) -> list[Cost]:

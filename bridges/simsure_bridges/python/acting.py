@@ -9,6 +9,7 @@ from types import FrameType
 from typing import Any
 
 from simsure_bridges.python.collecting import STORES, stores
+from simsure_bridges.python.instances import values
 
 
 class WatchedStep:
@@ -55,7 +56,7 @@ class WatchedStep:
 
 
 def _generator_states(model: Any) -> list[object]:
-    held = [getattr(model, "random", None), *vars(model).values()]
+    held = [getattr(model, "random", None), *values(model)]
     states: list[object] = [g.getstate() for g in held if isinstance(g, random.Random)]
     if numpy_random := sys.modules.get("numpy.random"):
         kinds = (numpy_random.Generator, numpy_random.RandomState)

@@ -1,16 +1,23 @@
 """The generators and sets that a Python model holds, found without running any of its code."""
 
+from __future__ import annotations
+
 import random
 import sys
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from types import FunctionType, MethodType, ModuleType, SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from simsure_bridges.python import instances
 from simsure_bridges.python.locating import installed
+
+if TYPE_CHECKING:
+    Name = Callable[[], str]  # worked out only for what is found, as it can slow its holders
 
 _MOST_OBJECTS = 2000
 _MOST_FOUND = 32
@@ -29,7 +36,7 @@ def generators(model: object, count: int, seed: int | None) -> dict[str, bytes]:
     if numpy is not None:
         kinds += (numpy.Generator, numpy.RandomState)
         found.append(("numpy.random", numpy.mtrand._rand))
-    held = ((name, it) for name, it in _held(model) if issubclass(type(it), kinds))
+    held = ((name(), it) for name, it in _held(model) if issubclass(type(it), kinds))
     names = {id(it): (name, it) for name, it in reversed([*found, *islice(held, _MOST_FOUND)])}
     return {
         name: _outputs(generator, count, seed)
@@ -57,7 +64,7 @@ def set_order(model: object) -> list[str]:
     """As `Simulator.set_order`."""
     sets = ((name, it) for name, it in _held(model) if type(it) in (set, frozenset) and len(it) > 1)
     return [
-        f"{name} {place} {member!r}"
+        f"{name()} {place} {member!r}"
         for name, members in islice(sets, _MOST_FOUND)
         for place, member in enumerate(islice(members, _MOST_ITEMS))
         if type(member) is str
@@ -72,9 +79,9 @@ def stir() -> None:
     _stirred.extend(blocks[::2])
 
 
-def _held(model: object) -> Iterator[tuple[str, Any]]:
+def _held(model: object) -> Iterator[tuple[Name, Any]]:
     """What can be reached through the user's own objects, nearest first, each with its path."""
-    waiting: deque[tuple[str, Any]] = deque([("model", model)])
+    waiting: deque[tuple[Name, Any]] = deque([(lambda: "model", model)])
     seen = {id(model)}
     while waiting:
         path, it = waiting.popleft()
@@ -85,33 +92,42 @@ def _held(model: object) -> Iterator[tuple[str, Any]]:
                 waiting.append((name, part))
 
 
-def _parts(path: str, it: Any, is_model: bool) -> list[tuple[str, Any]]:
+def _parts(path: Name, it: Any, is_model: bool) -> list[tuple[Name, Any]]:
     kind = type(it)
     if issubclass(kind, (dict, list, tuple)):
         # Mesa keeps its agents as the keys of a dict.
         pairs = dict.items(it) if issubclass(kind, dict) else ((None, item) for item in it)
         first = enumerate(islice(pairs, _MOST_ITEMS))
-        return [(f"{path}[{place}]", part) for place, pair in first for part in pair]
+        return [(partial(_item, path, place), part) for place, pair in first for part in pair]
     if kind is MethodType:
         return [(path, it.__self__), (path, it.__func__)]
     if kind is FunctionType:
-        return _seen_by(it) if is_model or _is_own(it.__module__) else []
+        return _named(_seen_by(it)) if is_model or _is_own(it.__module__) else []
     if kind is ModuleType:
-        return _attributes(it.__name__, it) if _is_own(it.__name__) else []
+        return _members(it) if _is_own(it.__name__) else []
     if issubclass(kind, type):
         bases = [(path, base) for base in it.__bases__]
-        return [*_attributes(it.__name__, it), *bases] if _is_own(it.__module__) else []
+        return [*_members(it), *bases] if _is_own(it.__module__) else []
     if is_model or kind is SimpleNamespace or _is_own(kind.__module__):
-        return [*_attributes(path, it), (path, kind)]
+        own = [(partial(_attribute, path, it, part), part) for part in instances.values(it)]
+        return [*own, (path, kind)]
     return []
 
 
-def _attributes(path: str, it: object) -> list[tuple[str, Any]]:
-    try:
-        table = vars(it) if issubclass(type(it), type) else object.__getattribute__(it, "__dict__")
-    except AttributeError:
-        return []
-    return [(f"{path}.{name}", part) for name, part in table.items()]
+def _item(path: Name, place: int) -> str:
+    return f"{path()}[{place}]"
+
+
+def _attribute(path: Name, it: object, part: object) -> str:
+    return f"{path()}.{instances.name_of(part, it)}"
+
+
+def _members(it: type | ModuleType) -> list[tuple[Name, Any]]:
+    return _named([(f"{it.__name__}.{name}", part) for name, part in vars(it).items()])
+
+
+def _named(parts: list[tuple[str, Any]]) -> list[tuple[Name, Any]]:
+    return [(partial(str, name), part) for name, part in parts]
 
 
 def _seen_by(function: FunctionType) -> list[tuple[str, Any]]:

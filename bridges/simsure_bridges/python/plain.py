@@ -34,10 +34,10 @@ class PlainSimulator(PythonSimulator):
             return self.missing(observation) if value is None else number(value)
 
         # Instance attributes, so that a step costs the model's own call and no more.
-        vars(self).update(next=self.step, eval=evaluate)
+        self.next, self.eval = built.next, evaluate  # type: ignore[method-assign]
         if callable(getattr(model, "finished", None)):
             self.can_finish = True
-            vars(self).update(finished=built.finished)
+            self.finished = built.finished  # type: ignore[method-assign]
         return True
 
     def reset(self, seed: int) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from simsure_bridges.python.instances import nested, values
 from simsure_bridges.python.locating import installed
 
 _STANDARD = sysconfig.get_path("stdlib")
@@ -18,7 +19,7 @@ def reachable(roots: Iterable[object], model: object, others: Iterable[type] = (
     A method is looked up in the classes of the model and of its attributes, and in `others`.
     """
     package = type(model).__module__.partition(".")[0]
-    owners: set[Any] = {type(model), *map(type, getattr(model, "__dict__", {}).values()), *others}
+    owners: set[Any] = {type(model), *map(type, values(model)), *others}
     codes: set[CodeType] = set()
     seen: set[FunctionType] = set()
     names: set[str] = set()
@@ -29,7 +30,7 @@ def reachable(roots: Iterable[object], model: object, others: Iterable[type] = (
             seen.add(function)
             things += _captured(function)  # also what a library's decorator wraps
             if not _is_library(function, package):
-                own = set(_nested(function.__code__))
+                own = set(nested(function.__code__))
                 codes |= own
                 used = attributes(own) | texts(own)
                 things += [*used, *map(function.__globals__.get, used)]
@@ -68,13 +69,6 @@ def _captured(function: FunctionType) -> Iterator[object]:
             yield cell.cell_contents
         except ValueError:  # not yet assigned
             continue
-
-
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _nested(constant)
 
 
 def _is_library(function: FunctionType, package: str) -> bool:
