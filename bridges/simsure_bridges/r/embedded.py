@@ -42,7 +42,7 @@ def interface() -> Any:
             # R's own console, quit() and stack check behave as they do under Rscript.
             r.initr(interactive=False, _want_setcallbacks=False, _c_stack_limit=0)
     except Exception as error:
-        advice = rpy2_advice("--force-reinstall", "--no-cache-dir")
+        advice = rpy2_advice(replace=True)
         raise InputError(f"rpy2 cannot start R: {error}\n{advice}") from None
     if signal.getsignal(signal.SIGINT) is not on_interrupt:
         signal.signal(signal.SIGINT, on_interrupt)

@@ -13,6 +13,7 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.wire import to_error
 from simsure_bridges.errors import InputError, SimsureError
 from simsure_bridges.finding import registry
+from simsure_bridges.installing import pip_command
 from simsure_proto.simulator_pb2 import Failure, Job, Rows
 
 CONNECT_SECONDS = 5
@@ -130,7 +131,8 @@ def _client(dask: Any) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--dask needs Dask. Install it with: pip install ".[dask]"') from None
+        command = pip_command("install", "dask[distributed]")
+        raise InputError(f"--dask needs Dask. Install it with: {command}") from None
     if isinstance(dask, Client):
         return dask
     if not isinstance(dask, str):

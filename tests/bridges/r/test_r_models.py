@@ -167,7 +167,7 @@ def test_quit_ends_only_its_worker(file, simsure_command):
 def test_a_missing_r_or_rpy2_says_what_to_install(file, monkeypatch):
     file.write_text("")
     monkeypatch.setattr("simsure_bridges.r.find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"pip install .rpy2"):
+    with pytest.raises(InputError, match=r"python\S* -m pip install .rpy2"):
         registry.prepare(resolve(file))
     monkeypatch.setenv("PATH", str(file.parent))
     monkeypatch.delenv("R_HOME", raising=False)

@@ -1,7 +1,4 @@
-"""The installed R: what it needs of rpy2, and of the process that embeds it.
-
-Run as a module, it prints the requirement for pip.
-"""
+"""The installed R: what it needs of rpy2, and of the process that embeds it."""
 
 import os
 import re
@@ -11,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from simsure_bridges.errors import InputError
+from simsure_bridges.installing import pip_command
 from simsure_bridges.shell import pasteable
 
 # The loader looks here anyway. Put first, they would hide the libraries of a conda Python.
@@ -36,9 +34,16 @@ def rpy2_requirement() -> str:
     return "rpy2>=3.5.17,<3.6" if is_old else "rpy2>=3.6.7"
 
 
-def rpy2_advice(*flags: str) -> str:
-    command = pasteable("pip", "install", *flags, rpy2_requirement())
-    return f"Install the rpy2 that suits this R: {command}"
+def rpy2_advice(replace: bool = False) -> str:
+    commands = [pip_command("install", rpy2_requirement())]
+    if replace:
+        # rpy2 3.6 is three packages in one folder, and pip would leave two of them over 3.5.
+        # Its cache may hold a build for another R.
+        commands = [
+            pip_command("uninstall", "rpy2", "rpy2-rinterface", "rpy2-robjects"),
+            pip_command("install", "--no-cache-dir", rpy2_requirement()),
+        ]
+    return "\n  ".join(["Install the rpy2 that suits this R:", *commands])
 
 
 def check_embeddable() -> None:
@@ -80,7 +85,3 @@ def _said(*command: str) -> str:
     except (OSError, subprocess.TimeoutExpired) as error:
         raise InputError(f"{command[0]} does not start: {error}") from None
     return os.fsdecode(done.stdout + done.stderr)
-
-
-if __name__ == "__main__":
-    print(rpy2_requirement())
