@@ -13,6 +13,7 @@ import threading
 from dataclasses import asdict
 from typing import Any
 
+from simsure.runtime.descendants import MARK, end_marked
 from simsure.runtime.logs import Listener, Log
 from simsure.runtime.waiting import in_background, wait_for
 from simsure_bridges.contract.spec import ModelSpec
@@ -44,7 +45,7 @@ class Process:
     def __init__(
         self, spec: ModelSpec, log: Log | None = None, hash_seed: int = 1, **order: Any
     ) -> None:
-        self._ending = threading.Lock()
+        self._ending, self._ended = threading.Lock(), False
         try:
             self._spawn(spec, log, hash_seed)
         except OSError as error:
@@ -64,6 +65,7 @@ class Process:
         self._folder = str(temporary_folder(None if plain else "/tmp"))
         # A killed R or JVM cannot clear up its temporary files, so we do.
         environment |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._folder)
+        self._mark = environment[MARK] = os.urandom(16).hex()
         self._child = subprocess.Popen(
             # -P: a file such as random.py in the user's folder must not shadow a library.
             [sys.executable, "-P", "-m", "simsure.runtime.worker"],
@@ -87,7 +89,18 @@ class Process:
         """A model's forks hold the worker's socket open, and would hide its death."""
         with contextlib.suppress(OSError):
             os.waitid(os.P_PID, self._child.pid, os.WEXITED | os.WNOWAIT)
-            os.killpg(self._child.pid, signal.SIGKILL)
+            with self._ending:
+                if not self._ended:
+                    self._end_family()
+
+    def _end_family(self) -> None:
+        if sys.platform == "win32":
+            self._family.end()
+        else:
+            end_marked(self._mark)  # first, while each still has its parent
+            if self._child.returncode is None:  # or its number may be another's by now
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(self._child.pid, signal.SIGKILL)
 
     @property
     def alive(self) -> bool:
@@ -120,13 +133,10 @@ class Process:
         """Kill it outright: busy Java or C++ heeds nothing less, and it holds nothing of value."""
         assert self._child.stdin is not None and self._child.stdout is not None
         with self._ending:
-            if self._child.stdin.closed:
+            if self._ended:
                 return
-            if sys.platform == "win32":
-                self._family.end()
-            else:
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.killpg(self._child.pid, signal.SIGKILL)
+            self._end_family()
+            self._ended = True
             self._child.kill()
             self._child.wait()
             self._child.stdin.close()
