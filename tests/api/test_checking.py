@@ -116,7 +116,7 @@ def test_a_short_cut_that_changes_the_run_is_found(tmp_path):
         "        self.x = self.random.random()\n"
     )
     [found] = simsure.check(tmp_path / "m.py", "x", steps=3).faults
-    assert 'Put collect = "all" under [options]' in found.message
+    assert "Add --option collect=all." in found.message
 
 
 def test_the_command(simsure_command, model):

@@ -14,12 +14,13 @@ from simsure.api.options import DataFrame, Expressions, Folder, Model, Observati
 from simsure.api.ranges import checked_count, checked_ranges
 from simsure.engine.data import observed
 from simsure.engine.elements import for_model
+from simsure.presentation.missing import NO_SKIPPING, advise_for_indices
 from simsure.query.plan import Plan, make_plan
 from simsure.query.question import Question
 from simsure.results.calibration import Calibration
 from simsure.results.result import Result
 from simsure.results.sensitivity import Sensitivity
-from simsure_bridges.errors import InputError
+from simsure_bridges.errors import InputError, SimsureError
 
 
 class StudyOptions(Running, total=False):
@@ -60,15 +61,16 @@ def sensitivity(
     if not ranges:
         raise InputError("Name the parameters, each with its range, as in --range tax=0.1:0.3.")
     if given.get("missing") == "skip":
-        raise InputError(
-            "Indices need a value from every run, so --missing skip cannot be used. Define one, as "
-            'in --expr "y = if n > 0 then x / n else 0 fi", or narrow the ranges.'
-        )
+        raise InputError(f"--missing skip cannot be used. {NO_SKIPPING}")
     domains, sequences = checked_ranges(ranges, given.get("parameters", ()))
     _plan(question)
     texts = [each.text for each in question.expressions]
     design = {"ranges": domains, "expressions": texts, "probed": inner_points(domains)}
-    return cast(Sensitivity, _study(model, given, "sensitivity", question, design, sequences))
+    try:
+        return cast(Sensitivity, _study(model, given, "sensitivity", question, design, sequences))
+    except SimsureError as error:
+        advise_for_indices(error)
+        raise
 
 
 def calibrate(

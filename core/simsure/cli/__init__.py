@@ -49,11 +49,17 @@ def _dispatch(arguments: list[str]) -> int:
 
     import click
 
+    from simsure.cli.advice import say_where_flags_belong
     from simsure.cli.commands import app
 
     try:
         with app.make_context("simsure", arguments or ["--help"]) as context:
-            app.invoke(context)
+            try:
+                app.invoke(context)
+            except SimsureError as error:
+                say(f"Error: {error}")
+                say_where_flags_belong([getattr(error, "reason", str(error))])
+                return error.exit_code
     except click.ClickException as error:
         error.show()
         return error.exit_code

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import simsure
+from simsure.cli.advice import say_where_flags_belong
 from simsure.cli.messages import say
 from simsure.cli.options import ISOLATE, JSON, MODEL, MODEL_FLAGS, MODELS, flag, group, repeated
 from simsure.wording import printable_lines
@@ -34,6 +35,8 @@ def check(json: bool, isolate: bool | None, **options: Any) -> None:
     if json:
         print(dumps({"format": 1, "ok": checkup.ok, **asdict(checkup)}, indent=1, allow_nan=False))
     else:
-        print(printable_lines(str(checkup)))
+        print(printable_lines(str(checkup)), flush=True)
+        faults = (fault.message.partition("\n")[0] for fault in checkup.faults)  # not the model's
+        say_where_flags_belong([*checkup.warnings, *faults, *checkup.notes])
     if not checkup.ok:
         sys.exit(1)

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from simsure.cli.advice import say_where_flags_belong
 from simsure.cli.messages import print_summary, say
 from simsure.cli.progress import showing_progress
 from simsure_bridges.errors import InputError, Interrupted, Lost, ModelError, SimsureError
@@ -53,6 +54,7 @@ def show(result: Result | Comparison, json: bool) -> None:
         print(to_json(result), end="")
     else:
         print_summary(result)
+        say_where_flags_belong(result.warnings)
     sys.stdout.flush()
 
 

@@ -118,10 +118,9 @@ class Execution:
         timeout = self.timeout
         if timeout is not None and not (isinstance(timeout, numbers.Real) and 0 < timeout < 1e9):
             raise InputError(f"--timeout must be a number of seconds above 0, not {timeout!r}.")
-        if self.workers == 0 and (self.timeout or self.isolate or self.dask is not None):
-            raise InputError(
-                "--workers 0 runs the model in this process: drop --isolate, --timeout and --dask."
-            )
+        flags = {"--isolate": self.isolate, "--timeout": timeout, "--dask": self.dask is not None}
+        if self.workers == 0 and (given := " and ".join(flag for flag in flags if flags[flag])):
+            raise InputError(f"--workers 0 runs the model in this process: drop {given}.")
         for name in ("audit", "isolate"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}.")

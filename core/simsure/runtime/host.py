@@ -193,12 +193,14 @@ class Host:
             driver.skip(reached)
         last = driver.frozen_after if driver.finished() else driver.steps
         if last is not None:
+            freeze = "add --option ends=freeze"
+            if self.spec.served or self.spec.kind == "exec":  # these refuse that flag
+                freeze = 'put ends = "freeze" under [options] in a model.toml'
             raise InputError(
                 f"The model ended at step {last:,} (seed {seed}), and a steady state would average "
                 "its frozen last state. Let it run longer, or average earlier steps with `steady "
                 f"--method rd --warmup STEP --horizon {last}`, or ask `transient` for the state at "
-                'the end. If it is meant to stay so for good, put ends = "freeze" under [options] '
-                "in a model.toml."
+                f"the end. If it is meant to stay so for good, {freeze}."
             )
 
 

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Sequence
 
+from simsure_bridges.shell import pasteable
+
 LEAK = (
     "A fresh process does repeat it, so reset leaves something behind from earlier runs: a global "
     "or static variable, a counter, a list or a cache. Clear it in reset, or use --isolate, which "
@@ -43,10 +45,10 @@ IGNORED_SEED = (
 
 def fixed_stream(generators: Sequence[str]) -> str:
     more = f" and {len(generators) - 3} more" if len(generators) > 3 else ""
+    keep = pasteable("--option", f"keep_seeds={json.dumps(list(generators))}")
     return (
         f"Runs on different seeds draw the same random numbers from {', '.join(generators[:3])}"
         f"{more}, so they are not independent. Look for a fixed seed, such as set.seed(123) or "
         "seed=42, or one from the clock, and use the run's seed in its place. If that stream is "
-        "meant to be the same in every run, list its seed or its name under [options] in a "
-        f"model.toml: keep_seeds = {json.dumps(list(generators))}."
+        f"meant to be the same in every run, list its seed or its name: {keep}"
     )

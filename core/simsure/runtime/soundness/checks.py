@@ -100,9 +100,10 @@ def check_bulk_loops(survey: Survey) -> str | None:
 
 def check_variant(survey: Survey, name: str, run: Trace) -> str | None:
     difference = survey.difference(run)
+    option = name.replace(" = ", "=").replace('"', "")  # the name is a line of a model file
     return difference and (
         f"The run is another with {name}: {difference}. simsure's short cut does not suit this "
-        f"model. Put {name} under [options] in a model.toml."
+        f"model. Add --option {option}."
     )
 
 
