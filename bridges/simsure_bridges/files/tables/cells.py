@@ -10,6 +10,14 @@ MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "-nan(ind)"
 _TRUTH = {"true": 1.0, "false": 0.0}
 # Fortran writes 1.0D+03, and leaves the letter out of 1.0-100.
 _FORTRAN = re.compile(r"([+-]?(?:\d+\.\d*|\.\d+))(?:[dq]([+-]?\d+)|([+-]\d{3}))")
+# A spreadsheet's errors in any language, such as #DIV/0! and Err:502; and Visual C's NaN.
+_ERROR = re.compile(r"#[^\sa-z,;#]{3,}[!?]|#N/?[ABDV]|Err:\d{3}|-?1[.,]#(IND|QNAN)0*")
+_WORD = re.compile(r"[^\W\d_]{2}|^\s*[%/s]\s*$")
+_PROGRESS = re.compile(
+    r" *[\d.]+ +(%|(/|of|out of) +\d|(percent|done|completed?|finished|elapsed|m?s|"
+    r"(sec|second|step|tick|iteration|run)s?)\b)",
+    re.IGNORECASE,
+)
 
 
 def split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -51,13 +59,35 @@ def number(cell: str, marks: str = ".,") -> float | None:
         return float(cell)
     except ValueError:
         word = cell.strip().lower()
-    if word in MISSING:
+    if word in MISSING or _ERROR.fullmatch(cell.strip()):
         return math.nan
     if match := _FORTRAN.fullmatch(word):
         return float(f"{match[1]}e{match[2] or match[3]}")
     if word.startswith("−"):
         return number(f"-{word[1:]}", marks)
     return _TRUTH.get(word)
+
+
+def is_word(cell: str) -> bool:
+    """Text that is no number, nor a damaged one, a date or a sign for a gap."""
+    return _WORD.search(cell) is not None and number(cell) is None
+
+
+def has_words(cells: Iterable[str]) -> bool:
+    """Without their digits, few cells differ."""
+    rests = "\0".join(cells).encode().translate(None, b"0123456789.,+- ").split(b"\0")
+    return any(is_word(rest.decode()) for rest in set(rests))
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line that begins so is one. #N/A is a cell."""
+    text = text.lstrip()
+    return text.startswith("#") and number(re.split(r"[\s,;|]", text, maxsplit=1)[0]) is None
+
+
+def is_progress(line: str) -> bool:
+    """Such as "50 %" or "10 of 200"."""
+    return _PROGRESS.match(line) is not None
 
 
 def share_of_numbers(cells: list[str]) -> float:

@@ -17,15 +17,15 @@ import numpy as np
 from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.tables.cells import number, split, split_at_once
-from simsure_bridges.files.tables.layout import Columns, find_layout, is_row
+from simsure_bridges.files.tables.layout import Columns, find_layout
+from simsure_bridges.files.tables.rows import Sieve, rows_of_totals
 from simsure_bridges.files.text import likely_encodings
+from simsure_bridges.shell import pasteable
 
 MAX_VALUES = 100_000_000  # rows × columns asked for, at 8 bytes each
 _HEAD = 2**18  # characters within which the table must begin
 _PIECE = 2**17  # characters
 _MOST_LEFT_OUT = 100  # lines that are remembered
-
-Rows = list[list[str]]
 
 
 def check_size(values: int, label: str) -> None:
@@ -48,11 +48,7 @@ class Table:
         with self._open() as file:
             self.layout = find_layout(file.readlines(_HEAD), columns, self.label)
         self.names = list(dict.fromkeys(name for name, _ in self.layout.names))
-        self.left_out: dict[int, str] = {}
-        self.left_out_count = 0
-        self._last_left_out = 0
-        for line, text in self.layout.titles.items():
-            self._leave_out(line, text)
+        self._leave_out_titles()
 
     def index(self, name: str) -> int:
         """Where the column is in a row."""
@@ -60,9 +56,10 @@ class Table:
         if not found:
             raise InputError(f'{self.label} has no column "{name}". {suggest(name, self.names)}')
         if len(found) > 1:
+            option = pasteable("--option", f'columns={{"{name}" = {found[0] + 1}}}')
             raise InputError(
                 f'{self.label} has {len(found)} columns named "{name}". Rename one, or choose by '
-                f'position under [options], as in columns = {{ "{name}" = {found[0] + 1} }}.'
+                f"position, as in {option}."
             )
         return found[0]
 
@@ -109,67 +106,39 @@ class Table:
         """The rows, some at a time: the numbers of their lines, and their cells by column."""
         layout = self.layout
         line = layout.start + 1
-        strays: list[tuple[int, list[str]]] = []
+        self._leave_out_titles()
+        sieve = Sieve(layout, self.label, self._leave_out)
         with self._open() as file:
             for _ in range(layout.start):
                 file.readline()
-            while text := _next_piece(file):
+            for text, is_last in _texts(file):
                 lines: Sequence[int] = range(line, line + text.count("\n"))
                 line += len(lines)
-                cells = None if strays else split_at_once(text, layout.separator, layout.width)
-                if cells is None or not _are_numbers(cells[layout.key :: layout.width]):
+                cells = split_at_once(text, layout.separator, layout.width)
+                if cells is None or not sieve.passes_all(cells):
                     rows = list(split(io.StringIO(text), layout.separator))
                     lines = lines[: len(rows)]
                     if rows[-1] and rows[-1][-1].endswith("\n"):
                         raise csv.Error(f"the cell on line {lines[-1]} has no end")
-                    lines, rows = self._sift(lines, rows, strays)
+                    lines, rows = sieve.sift(lines, rows)
                     cells = list(chain.from_iterable(rows))
+                for _ in range(rows_of_totals(cells, layout) if is_last and lines else 0):
+                    self._leave_out(lines[-1], layout.separator.join(cells[-layout.width :]))
+                    lines, cells = lines[:-1], cells[: -layout.width]
                 if lines:
                     yield lines, partial(_column, cells, layout.width)
 
-    def _sift(
-        self, lines: Sequence[int], rows: Rows, strays: list[tuple[int, list[str]]]
-    ) -> tuple[list[int], Rows]:
-        """Leave out logs. `strays` gathers lines as wide as a row, which may only follow it."""
-        layout = self.layout
-        kept = {}
-        for line, cells in zip(lines, rows, strict=True):
-            if not any(cell.strip(" \x1a") for cell in cells):
-                continue
-            if cells[0].lstrip().startswith("#"):
-                self._leave_out(line, layout.separator.join(cells))
-                continue
-            if len(cells) == layout.width + 1 and not cells[-1].strip():
-                cells.pop()
-            fits = len(cells) == layout.width
-            if fits and number(cells[layout.key]) is not None:
-                kept[line] = cells
-            elif is_row(cells, layout.key, layout.separator):
-                if not fits:
-                    raise InputError(
-                        f"{self.label}, line {line}: the row has {len(cells)} cells where the "
-                        f"others have {layout.width}, so the table is ragged or cut off. "
-                        "Complete or remove the row, and write NA for a missing value."
-                    )
-                kept[line] = cells
-            elif fits and [cell.strip(" \ufeff") for cell in cells] != layout.header:
-                strays.append((line, cells))
-            if line not in kept:
-                self._leave_out(line, layout.separator.join(cells))
-            elif strays:
-                raise InputError(
-                    f'{self.label}, line {strays[0][0]}: "{" ".join(strays[0][1]):.80}" stands '
-                    "between rows, and may be a damaged row or the header of a second table. "
-                    "Correct or remove it, or begin it with #."
-                )
-        return list(kept), list(kept.values())
-
     def _leave_out(self, line: int, text: str) -> None:
-        if line > self._last_left_out:  # each reading meets the same lines
-            self._last_left_out = line
-            self.left_out_count += 1
-            if len(self.left_out) < _MOST_LEFT_OUT:
-                self.left_out[line] = " ".join(text.split())[:80]
+        self.left_out_count += 1
+        if len(self.left_out) < _MOST_LEFT_OUT:
+            self.left_out[line] = " ".join(text.split())[:80] or "(empty cells)"
+
+    def _leave_out_titles(self) -> None:
+        """Each reading begins anew, as it meets the same lines."""
+        self.left_out: dict[int, str] = {}
+        self.left_out_count = 0
+        for line, text in self.layout.titles.items():
+            self._leave_out(line, text)
 
     @contextmanager
     def _open(self) -> Iterator[TextIO]:
@@ -201,6 +170,16 @@ class Table:
         raise InputError(f"{self.label} is not plain text. Save it as CSV.")
 
 
+def _texts(file: TextIO) -> Iterator[tuple[str, bool]]:
+    """Each piece, and whether it is the last. That one is long, to compare totals with rows."""
+    text = _next_piece(file)
+    while len(ahead := _next_piece(file)) >= _PIECE:
+        yield text, False
+        text = ahead
+    if text:
+        yield text + ahead, True
+
+
 def _next_piece(file: TextIO) -> str:
     """Whole lines, which do not end inside a quoted cell."""
     parts = [file.read(_PIECE) + file.readline()]
@@ -214,11 +193,3 @@ def _next_piece(file: TextIO) -> str:
 
 def _column(cells: list[str], width: int, index: int) -> list[str]:
     return cells[index::width]
-
-
-def _are_numbers(cells: list[str]) -> bool:
-    try:
-        sum(map(float, set(cells)))
-    except ValueError:
-        return False
-    return True
