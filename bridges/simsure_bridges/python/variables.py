@@ -37,11 +37,11 @@ def parts(value: Any) -> Mapping[Any, Any]:
     return {name: part for name, part in attributes.items() if name[:1] != "_"}
 
 
-def look_up(variables: Mapping[Any, Any], name: str) -> tuple[Any, Mapping[Any, Any]] | None:
-    """The value, and the parts of what holds it."""
+def look_up(variables: Mapping[Any, Any], name: str) -> tuple[Any, list[Mapping[Any, Any]]] | None:
+    """The value, and the parts of all that holds it, from the nearest."""
     for key, value in variables.items():
         if str(key) == name:
-            return value, variables
+            return value, [variables]
     try:
         return _follow(ast.parse(name.strip(), mode="eval").body, variables)
     except _NOT_THERE:
@@ -64,13 +64,27 @@ def names_in(variables: Mapping[Any, Any], depth: int = 2) -> Iterator[str]:
             yield str(name)
 
 
+def index_of(value: Any) -> tuple[str | None, Any, bool] | None:
+    """The index of a pandas series or the keys of a dictionary: name, labels, and whether whole."""
+    if _has_numbers_as_keys(value):
+        return None, list(value), all(type(key) is int for key in value)
+    index: Any = getattr(value, "index", None)
+    kind = getattr(getattr(index, "dtype", None), "kind", "")
+    if kind not in ("i", "u", "f"):
+        return None
+    return index.name if isinstance(index.name, str) else None, index, kind != "f"
+
+
+def _has_numbers_as_keys(value: Any) -> bool:
+    if not isinstance(value, Mapping) or not value:
+        return False
+    return all(type(key) is not bool and isinstance(key, Real) for key in value)
+
+
 def trajectory(name: str, value: Any) -> Trajectory:
-    """Its steps are Python's own index: positions from 0, or the labels of a pandas series."""
-    labels = None
-    if isinstance(value, Mapping) and value and all(type(key) is int for key in value):
-        labels, value = list(value), list(value.values())
-    elif getattr(getattr(getattr(value, "index", None), "dtype", None), "kind", "") in ("i", "u"):
-        labels = value.index.tolist()
+    """Its rows are counted from 0, as Python does."""
+    if _has_numbers_as_keys(value):
+        value = list(value.values())
     shape = tuple(getattr(value, "shape", ()))
     if inner := parts(value):
         raise InputError(
@@ -85,9 +99,7 @@ def trajectory(name: str, value: Any) -> Trajectory:
         return Trajectory([_number(name, value)])
     if value and _length(value[0]) is not None:
         return _nested(name, value)
-    if labels is not None and labels != sorted(set(labels)):
-        raise InputError(f'The index of "{name}" does not rise. Give one value for each step.')
-    return Trajectory([_number(name, item) for item in value], labels or range(len(value)))
+    return Trajectory([_number(name, item) for item in value], range(len(value)))
 
 
 def _length(value: Any) -> int | None:
@@ -120,19 +132,20 @@ def _number(name: str, value: Any) -> float:
         ) from None
 
 
-def _follow(node: ast.expr, variables: Mapping[Any, Any]) -> tuple[Any, Mapping[Any, Any]]:
+def _follow(node: ast.expr, variables: Mapping[Any, Any]) -> tuple[Any, list[Mapping[Any, Any]]]:
     if isinstance(node, ast.Name):
-        return variables[node.id], variables
+        return variables[node.id], [variables]
     if not isinstance(node, (ast.Attribute, ast.Subscript)):
         raise ValueError
-    holder = _follow(node.value, variables)[0]
+    holder, outer = _follow(node.value, variables)
     key = node.attr if isinstance(node, ast.Attribute) else _index(node.slice)
     if isinstance(key, str):
         inner = parts(holder)
-        return getattr(holder, key) if isinstance(inner[key], property) else inner[key], inner
+        value = getattr(holder, key) if isinstance(inner[key], property) else inner[key]
+        return value, [inner, *outer]
     if isinstance(key, tuple) and isinstance(holder, (list, tuple)) and key[0] == slice(None):
-        return [row[key[1]] for row in holder], {}
-    return holder[key], {}
+        return [row[key[1]] for row in holder], [{}, *outer]
+    return holder[key], [{}, *outer]
 
 
 def _index(node: Any) -> Any:

@@ -1,26 +1,56 @@
 """The series among the variables that an R run left. variables.R finds them."""
 
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from simsure_bridges.r.calls import call
+from simsure_bridges.whole_run import clocks
+from simsure_bridges.whole_run.clocks import Clock
+from simsure_bridges.whole_run.names import clock_rank, first_beside
 from simsure_bridges.whole_run.replay import WholeRunSimulator
-from simsure_bridges.whole_run.trajectory import STEP_NAMES, Trajectory, several_columns
+from simsure_bridges.whole_run.trajectory import Trajectory, several_columns
 
 
 class RSeries(WholeRunSimulator):
     def find(self, name: str) -> Trajectory | None:
-        chosen = self.options.get("step")
-        found = call("find_series", name, [chosen] if chosen else STEP_NAMES, chosen is not None)
+        found = call("find_series", name)
         if not len(found):
             return None
-        values, shape, column, clock = found
+        values, shape, is_series, *beside = found
         if sum(length > 1 for length in shape) > 1:
             raise several_columns(name, list(shape), f"{name}[{',1' * (len(shape) - 1)}]")
         numbers = np.array(values).tolist()
-        if len(numbers) == 1 and not len(column):
-            return Trajectory(numbers)
-        steps = self.steps_from(column[0], np.array(clock).tolist()) if len(column) else None
-        return Trajectory(numbers, steps or range(1, len(numbers) + 1))
+        counted = Trajectory(numbers, range(1, len(numbers) + 1))
+        found = clocks.with_steps(name, counted, self._clocks(name, *beside), self._wish)
+        # A table of one row is a series only by its clock.
+        is_number = len(numbers) == 1 and not (is_series[0] and found.has_clock)
+        return Trajectory(numbers) if is_number else found
 
     def names(self) -> list[str]:
         return list(call("series_names")[0])
+
+    def _numbers(self) -> dict[str, float]:
+        names, values = call("single_numbers")
+        return dict(zip(names, np.array(values).tolist(), strict=True))
+
+    def _clocks(self, name: str, index: Any, is_table: Any, holders: Any) -> Iterator[Clock]:
+        chosen = self._wish.name
+        for label, times in zip(index.names if len(index) else (), index, strict=True):
+            yield Clock(label, np.array(times).tolist, clocks.OTHER_INDEX)
+        for distance, keys in enumerate(holders):
+            role = clocks.COLUMN if is_table[0] and not distance else clocks.NEARBY
+            for key in keys:
+                if key == chosen or clock_rank(key) is not None:
+                    yield Clock(key, partial(_series, key, distance + 1), role, distance)
+        if first := first_beside(name, 1):
+            yield Clock(first, partial(_series, first, 0), clocks.FIRST, len(holders))
+        if chosen:
+            yield Clock(chosen, partial(_series, chosen, 0), clocks.NEARBY, len(holders))
+
+
+def _series(name: str, holder: int) -> list[float]:
+    numbers: list[float] = np.array(call("clock_values", name, holder)[0]).tolist()
+    return numbers

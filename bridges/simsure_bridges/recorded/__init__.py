@@ -6,12 +6,13 @@ They have no seed of ours. In its place stands a run's position among those chos
 from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.recorded.folders import table_files
+from simsure_bridges.recorded.folders import map_beside, table_files
 from simsure_bridges.simulator import Simulator
 
 
 def sources(spec: ModelSpec) -> list[Path]:
-    return table_files(spec.file) if spec.file else []
+    tables = table_files(spec.file) if spec.file else []
+    return [*tables, *filter(None, map(map_beside, tables))]
 
 
 def open_simulator(spec: ModelSpec) -> Simulator:

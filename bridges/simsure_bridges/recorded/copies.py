@@ -12,22 +12,32 @@ from simsure_bridges.recorded.runs import RecordedRuns
 
 # Short runs of small counts are often equal by chance. Runs with this much detail are not.
 _CHANGES, _LONG_DECIMALS = 40, 5
+_MANY = 10  # runs, which do not all move alike by chance
 
 
 def copies_warning(runs: RecordedRuns, chosen: Sequence[int], names: Sequence[str]) -> str | None:
     if not names:
         return None
     seeds = [cells for name, cells in runs.constants.items() if roles.bare(name) in roles.SEEDS]
-    seeds = [cells for cells in seeds if len(set(cells)) > 1]  # one for all is no run's own
     firsts: dict[bytes, int] = {}
-    copies = []
+    repeats = []
     for run in chosen:
         values = np.array([runs.values(name, run) for name in names])
-        first = firsts.setdefault(hashlib.sha256(values.tobytes()).digest(), run)
+        rows = values.tobytes() + runs.steps[runs.rows(run)].tobytes()
+        first = firsts.setdefault(hashlib.sha256(rows).digest(), run)
         if first != run:
-            one_seed = any(value_of(cells[run]) == value_of(cells[first]) for cells in seeds)
-            if one_seed or _is_detailed(values):
-                copies.append((first, run))
+            repeats.append((first, run, _is_detailed(values)))
+    # One seed for all may be that of the whole batch, but not if it made every run the same.
+    all_alike = len(firsts) == 1
+    own_seeds = [cells for cells in seeds if all_alike or len(set(cells)) > 1]
+    no_chance = all_alike and len(chosen) >= _MANY and _changes(values) > 1
+    copies = [
+        (first, run)
+        for first, run, is_detailed in repeats
+        if is_detailed
+        or no_chance
+        or any(value_of(s[run]) == value_of(s[first]) for s in own_seeds)
+    ]
     if not copies:
         return None
     original, copy = map(runs.name, copies[0])
@@ -40,5 +50,9 @@ def copies_warning(runs: RecordedRuns, chosen: Sequence[int], names: Sequence[st
 
 def _is_detailed(values: Floats) -> bool:
     known = np.nan_to_num(values, posinf=0, neginf=0)
-    changes = np.diff(known).any(axis=0).sum()
-    return bool(changes >= _CHANGES or len(set(known[known != known.round(4)])) >= _LONG_DECIMALS)
+    decimals = len(set(known[known != known.round(4)]))
+    return _changes(values) >= _CHANGES or decimals >= _LONG_DECIMALS
+
+
+def _changes(values: Floats) -> int:
+    return int(np.diff(np.nan_to_num(values, posinf=0, neginf=0)).any(axis=0).sum())

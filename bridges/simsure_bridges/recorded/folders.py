@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".out", ".gz")
+MAP_MARK = ".batch_param_map"
 _NUMBER = re.compile(r"(?:([^\W\d_]+)[=_-]?)?((?:(?<==)-)?\d+(?:\.\d+)?(?:e-\d+)?)")
 _COUNTS_RUNS = re.compile(r"runs?|rep\w*|seed|sim\w*|trial|mc|iter\w*|id", re.IGNORECASE)
 
@@ -13,14 +14,26 @@ def table_files(path: Path) -> list[Path]:
     """The file itself, or the folder's tables with run2 before run10."""
     if not os.path.isdir(path):
         return [path]
-    _, _, names = next(os.walk(path), ("", [], []))
-    tables = [
-        name
-        for name in names
-        if name.lower().endswith(TABLE_SUFFIXES) and not name.lower().startswith((".", "readme"))
-    ]
+    tables = [name for name in _file_names(path) if name.lower().endswith(TABLE_SUFFIXES)]
     tables.sort(key=lambda name: (re.sub(r"\d+", lambda n: n[0].zfill(20), name), name))
     return [path / name for name in tables]
+
+
+def other_files(path: Path) -> list[str]:
+    return [name for name in _file_names(path) if not name.lower().endswith(TABLE_SUFFIXES)]
+
+
+def _file_names(folder: Path) -> list[str]:
+    _, _, names = next(os.walk(folder), ("", [], []))
+    return [n for n in names if not n.lower().startswith((".", "readme")) and MAP_MARK not in n]
+
+
+def map_beside(table: Path) -> Path | None:
+    """Repast's Out.batch_param_map.txt, for Out.txt. Either may have been compressed since."""
+    plain = Path(table.name.removesuffix(".gz"))
+    name = f"{plain.stem}{MAP_MARK}{plain.suffix}"
+    found = filter(os.path.isfile, (table.with_name(name), table.with_name(f"{name}.gz")))
+    return next(found, None)
 
 
 def named_parameters(files: list[Path]) -> dict[str, list[str]]:

@@ -8,10 +8,14 @@ import numpy as np
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
+from simsure_bridges.reading import Reading
 from simsure_bridges.recorded import roles
+from simsure_bridges.recorded.choices import state_choices
 from simsure_bridges.recorded.copies import copies_warning
 from simsure_bridges.recorded.groups import Groups
 from simsure_bridges.recorded.runs import RecordedRuns
+from simsure_bridges.whole_run.replay import FREEZE
+from simsure_bridges.whole_run.trajectory import evenly_spaced
 
 _MOST_OBSERVATIONS = 50
 
@@ -26,7 +30,11 @@ class Inspection:
         self.observations = parts or self._usable()
         runs.load(self.observations)
         self._last: list[int] = runs.last_steps[self._chosen].tolist()
-        self.steps = max(self._last)
+        # The times of events end elsewhere in each run, and that is no fault.
+        times = runs.steps[runs.rows(self._chosen[0])].tolist()
+        self.steps = (min if runs.wish.is_timed and not evenly_spaced(times) else max)(self._last)
+        self.reading = Reading()
+        state_choices(runs, self._chosen[0], self.observations, self.reading)
 
     def faults(self) -> list[tuple[str, str, str | None]]:
         """Each check's name and claim, and what it found wrong."""
@@ -38,14 +46,12 @@ class Inspection:
         ]
 
     def notes(self) -> list[str]:
-        runs, groups = self._runs, self._groups
-        by = " and ".join(runs.run_columns) or "their files"
-        steps = f"from {runs.step_column}" if runs.step_column else "counted by rows from 1"
+        groups = self._groups
         differing = [
             f"{n} ({groups.listed(n, self._chosen)})" for n in groups.differing(self._chosen)
         ]
         return [
-            f"Runs: {len(self._chosen):,}, told apart by {by}; steps {steps}",
+            f"Runs: {len(self._chosen):,}",
             f"They differ in: {', '.join(differing) or 'no parameter'}",
         ]
 
@@ -79,8 +85,9 @@ class Inspection:
                 except InputError as error:
                     return str(error)
                 if len(steps := runs.steps[runs.rows(run)][~np.isfinite(values)]):
+                    when = f"time {steps[0]:g}" if runs.wish.is_timed else f"step {steps[0]}"
                     return (
-                        f'"{name}" has no finite value at step {steps[0]} of {runs.name(run)}. '
+                        f'"{name}" has no finite value at {when} of {runs.name(run)}. '
                         "Ask for other steps."
                     )
         return None
@@ -95,7 +102,7 @@ class Inspection:
         return (
             f"{len(short):,} of {len(self._chosen):,} runs end before step {self.steps}; "
             f"{self._runs.name(run)} ends at {last}. Ask for no later step or, if they were meant "
-            'to end, put ends = "freeze" under [options] in a model.toml.'
+            f"to end, add {FREEZE}."
         )
 
     def _copies(self) -> str | None:

@@ -1,6 +1,5 @@
 """Why a step has several rows that disagree: they are agents, or runs with one number."""
 
-import json
 from collections.abc import Sequence
 
 from simsure_bridges.files.tables.table import Table
@@ -26,7 +25,7 @@ def advice_on_repeats(
     if len(names) != 1:
         return (
             f"{agents} If they are different runs, choose the columns that tell them apart with "
-            '--vary or --set, or list them under [options] in a model.toml: run = ["NAME", "NAME"].'
+            f"--vary or --set, or list them: {_as_run_columns(['NAME', 'NAME'])}."
         )
     values = {cells[row][names[0]].strip() for row in first[:_MOST_SHOWN]}
     vary = pasteable(
@@ -34,9 +33,12 @@ def advice_on_repeats(
     )
     return (
         f'The column "{names[0]}" tells them apart. {agents} If they are different runs, add '
-        f"--vary {vary}, or put run = {json.dumps([*run_columns, *names], ensure_ascii=False)} "
-        "under [options] in a model.toml."
+        f"--vary {vary}, or {_as_run_columns([*run_columns, *names])}."
     )
+
+
+def _as_run_columns(names: list[str]) -> str:
+    return " ".join(pasteable("--option", f"run={name}") for name in names)
 
 
 def _cells_at(parts: Sequence[Table | Frame], rows: set[int]) -> dict[int, dict[str, str]]:

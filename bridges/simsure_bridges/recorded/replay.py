@@ -5,9 +5,10 @@ from typing import Any
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, ModelError, SimsureError
+from simsure_bridges.recorded.choices import state_choices
 from simsure_bridges.recorded.copies import copies_warning
 from simsure_bridges.recorded.groups import Groups
-from simsure_bridges.whole_run.replay import WholeRunSimulator
+from simsure_bridges.whole_run.replay import FREEZE, WholeRunSimulator
 from simsure_bridges.whole_run.trajectory import Trajectory
 
 
@@ -24,8 +25,6 @@ class Replay(WholeRunSimulator):
         self._longest = int(self._ends.max())
         self._share_an_end = (self._ends == self._longest).sum() > 1
         self._doubts: dict[str, None] = {}
-        if runs.step_column is None:
-            self.note(f"No column of {runs.label} holds steps, so each run's rows count from 1.")
 
     def reset(self, seed: int) -> None:
         if not 1 <= seed <= len(self._chosen):
@@ -44,11 +43,7 @@ class Replay(WholeRunSimulator):
             self.note(f"This is {self._runs.name(self._run)}.")
 
     def find(self, name: str) -> Trajectory | None:
-        runs = self._runs
-        if name not in runs.names:
-            return None
-        steps = runs.steps[runs.rows(self._run)]
-        return Trajectory(runs.values(name, self._run).tolist(), steps.tolist())
+        return self._runs.series(name, self._run) if name in self._runs.names else None
 
     def names(self) -> list[str]:
         return self._runs.names
@@ -56,6 +51,7 @@ class Replay(WholeRunSimulator):
     def watch(self, observations: Sequence[str] | None) -> None:
         names = observations or ()
         self._runs.load(names)
+        state_choices(self._runs, self._chosen[0], names, self._reading)
         if not self._naming and (copies := copies_warning(self._runs, self._chosen, names)):
             self._doubts[copies] = None
 
@@ -83,12 +79,12 @@ class Replay(WholeRunSimulator):
             return values
         if steps[-1] > last:
             self._look_past_the_end(steps[-1])
-        if gaps := [step for step in steps if step < last and not found.has(step)]:
+        if gaps := [step for step in steps if step <= last and not found.has(step)]:
             own = list(map(str, found.steps or ()))
             shown = ", ".join(own if len(own) < 6 else [*own[:3], "…", own[-1]])
             raise InputError(
                 f"There is no row for step {gaps[0]} of {self._runs.name(self._run)}. "
-                f"Ask for steps that it has: {shown}."
+                f"Ask for steps that it has: {shown}. {self._for_a_gap(found, gaps[0])}".rstrip()
             )
         return super()._values(name, steps)
 
@@ -99,8 +95,8 @@ class Replay(WholeRunSimulator):
                 f"Step {step:,} is past the end of {(self._ends < step).sum():,} of the "
                 f"{len(self._ends):,} recorded runs: {self._runs.name(self._run)} ends at step "
                 f"{self._runs.last_steps[self._run]:,}. Ask for steps up to {self._ends.min():,}. "
-                "If ending early is the model's meaning, such as an extinction, put "
-                'ends = "freeze" under [options] in a model.toml.'
+                "If ending early is the model's meaning, such as an extinction, "
+                f"add {FREEZE}."
             )
         self.note("Runs that had ended were counted with their last values.")
         if step > self._longest and self._share_an_end:

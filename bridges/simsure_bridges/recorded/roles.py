@@ -11,7 +11,8 @@ from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.contract.parameters import plain_text
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.tables.cells import number
-from simsure_bridges.whole_run.trajectory import step_column
+from simsure_bridges.whole_run.clocks import ROWS, Wish, flag
+from simsure_bridges.whole_run.names import step_names
 
 ANY = "any"  # as a parameter's value: pool the runs, whatever they have
 
@@ -20,6 +21,8 @@ RUNS = (
     *("runnumber", "runid", "run", "replication", "replicate", "repetition", "rep"),
     *("simulation", "sim", "simid", "trial", "mc", "seed", "randomseed", "rng", "iteration"),
 )
+# These are other things too, such as a marginal cost or a reputation. Their cells decide.
+AMBIGUOUS = ("rep", "simulation", "sim", "trial", "mc", "iteration")
 SEEDS = ("seed", "randomseed", "rng")
 # These tell runs apart, and unlike "mc" or "trial" can hardly be parameters.
 COUNTERS = (*SEEDS, "runid", "iteration", "replication", "replicate", "repetition", "rep")
@@ -31,35 +34,30 @@ def bare(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
-def run_columns(names: Sequence[str], options: Mapping[str, Any], label: str) -> list[str]:
-    given = options.get("run")
-    if given is None:
-        # Where no other column holds the steps, an iteration may well be one.
-        usual = RUNS if steps_column(names, options, label) else RUNS[:-1]
-        return [name for word in usual for name in names if bare(name) == word][:1]
-    wanted = given if isinstance(given, list) else [given]
-    return [_known("run", name, names, label) for name in wanted]
-
-
 def steps_column(names: Sequence[str], options: Mapping[str, Any], label: str) -> str | None:
-    if "step" in options:
-        return _known("step", options["step"], names, label)
-    return "[step]" if is_behavior_space(names) else step_column(names, None)
+    """The one that the user names, or else the likeliest by its name."""
+    if (name := Wish.of(options).name) is not None:
+        return None if name == ROWS else known("step", name, names, label)
+    return "[step]" if is_behavior_space(names) else next(iter(step_names(names)), None)
 
 
-def check_steps(steps: Floats, where: str) -> None:
-    if len(odd := steps[~((steps >= 0) & (steps < 2**53) & (steps == np.floor(steps)))]):
-        raise InputError(
-            f"There is {odd[0]:g} in {where}. Steps are whole numbers from 0. Correct it, or name "
-            'another column under [options] in a model.toml: step = "NAME".'
-        )
-
-
-def _known(option: str, name: Any, names: Sequence[str], label: str) -> str:
+def known(option: str, name: Any, names: Sequence[str], label: str) -> str:
     if name not in names:
         hint = suggest(str(name), names)
         raise InputError(f'"{option}" names {name!r}, but {label} has no such column. {hint}')
     return str(name)
+
+
+def check_steps(steps: Floats, column: str, label: str, is_timed: bool) -> None:
+    fine = np.isfinite(steps) if is_timed else (steps >= 0) & (steps == np.floor(steps))
+    if len(odd := steps[~(fine & (np.abs(steps) < 2**53))]):
+        fix = "Give every row a time."
+        if not is_timed:
+            fix = (
+                f"Steps are whole numbers from 0. For values at a time, add {flag(column)}. Name "
+                f"another column with {flag('NAME')}, or count the rows with {flag(ROWS)}."
+            )
+        raise InputError(f'There is {odd[0]:g} in the step column "{column}" of {label}. {fix}')
 
 
 def possible_parameters(names: Sequence[str]) -> list[str]:

@@ -6,17 +6,22 @@ import math
 from abc import abstractmethod
 from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import accumulate
+from statistics import fmean, stdev
 from typing import TYPE_CHECKING, Any
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.reading import STEPS
 from simsure_bridges.shell import pasteable
 from simsure_bridges.simulator import Simulator
+from simsure_bridges.whole_run.agents import Sizes
+from simsure_bridges.whole_run.clocks import ROWS, Wish, flag, whole_steps
 from simsure_bridges.whole_run.scratch import Scratch
-from simsure_bridges.whole_run.trajectory import Trajectory, steps_in
+from simsure_bridges.whole_run.trajectory import SeveralColumns, Timed, Trajectory
 
 if TYPE_CHECKING:
     from simsure_bridges.contract.arrays import Floats, Integers
@@ -24,6 +29,10 @@ if TYPE_CHECKING:
 SEED_NAMES = ("seed", "random_seed", "rng_seed", "random_state")  # of a function's argument
 _MANY_RUNS = 20
 _TRIAL_SEED = 20_240_101  # unlike any of a model's own
+TRIALS = 10  # runs that show where the times of events end
+_MARGIN = 8  # of their standard deviations, since a thousand runs may follow
+_LEAD_IN = 10  # the first event may come this late in a run: half of the shortest warm-up
+FREEZE = "--option ends=freeze"
 
 
 class WholeRunSimulator(Simulator):
@@ -47,6 +56,7 @@ class WholeRunSimulator(Simulator):
         self._run_ends: Counter[float] = Counter()
         self._notes: dict[str, None] = {}
         self._namesakes: dict[str, str | None] = {}  # of each number that was asked for
+        self._judged: set[str] = set()  # the series that were looked at for agents
 
     @abstractmethod
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
@@ -59,6 +69,14 @@ class WholeRunSimulator(Simulator):
     @abstractmethod
     def names(self) -> list[str]:
         """The observations of the latest run."""
+
+    def _numbers(self) -> dict[str, float]:
+        """The single numbers among the latest run's variables."""
+        return {}
+
+    @cached_property
+    def _wish(self) -> Wish:
+        return Wish.of(self.options)
 
     def with_horizon(self) -> dict[str, Any]:
         """The parameters, and the analysis's last step unless the user set that one."""
@@ -127,6 +145,8 @@ class WholeRunSimulator(Simulator):
         one_short = self._is_told() and self._end + 1 == self._last_step
         if not one_short and self._run_ends[self._end] < _MANY_RUNS:
             return []
+        if self._end + 1 == self._last_step and any(map(_is_events, self._found.values())):
+            return []  # the last event comes just before the model's time limit
         return [
             f"Run after run ends at step {self._end:,}, and is frozen there. If that is just the "
             "model's length, or it counts from 0, make its runs longer with --set."
@@ -141,38 +161,100 @@ class WholeRunSimulator(Simulator):
             return 0
         start, steps = self._step, list(accumulate(gaps, initial=self._step))[1:]
         for column, name in enumerate(observations):
-            out[column :: len(observations)] = array("d", self._values(name, steps))
+            early = self._lead_in(name, steps)
+            later = self._values(name, steps[len(early) :]) if len(early) < len(steps) else []
+            out[column :: len(observations)] = array("d", early + later)
         self._step = max(start, int(min(steps[-1], self._end + 1)))
         return self._step - start
 
+    def _lead_in(self, name: str, steps: list[int]) -> list[float]:
+        """Values for the steps before a first event, which a steady state passes in its warm-up."""
+        found = self._trajectory(name)
+        if not found.steps or not 0 < steps[0] < found.steps[0] <= found.steps[-1] / _LEAD_IN:
+            return []
+        if not _is_events(found):
+            return []
+        if self._last_step is not None and not self._bridging:
+            self._reading.doubt(
+                "Some runs have their first row after the first step asked for, and that row's "
+                "value was used before its time. A warm-up covers this, but values at those steps "
+                "are wrong. Ask for later steps, or let the model record its state at time 0."
+            )
+        return [found.values[0] for step in steps if step < found.steps[0]]
+
     def steps_from(self, column: str, values: Sequence[float]) -> list[int] | None:
-        """The steps in this column, if it can hold steps."""
-        chosen = "step" in self.options
-        steps = steps_in(column, values, chosen)
-        if steps is not None and not chosen and "step" not in column.lower():
-            self.note(f'The steps are those of the model\'s column "{column}".')
-        return steps
+        """For other packages' bridges: the steps in this column, if it can hold steps."""
+        return whole_steps(column, values)
 
     def guess_observations(self) -> list[str]:
-        """For `check`: the series that last longest and have no gap, or else the numbers."""
+        """For `check`: the series over time that last longest and have no gap, or else numbers."""
         self.reset(_TRIAL_SEED)
-        ends, numbers = {}, []
+        return self._sort_out()
+
+    def _sort_out(self) -> list[str]:
+        """The observations to offer. A note lists the other series."""
+        sizes, everything = self._sizes(), dict(self._everything())
+        numbers = [n for n, f in everything.items() if not f.steps and math.isfinite(f.latest(0))]
+        series = {name: found for name, found in everything.items() if found.steps}
+        agents = [name for name, found in series.items() if self._is_over_agents(found, sizes)]
+        usable = {
+            name: found
+            for name, found in series.items()
+            if name not in agents and all(map(math.isfinite, [*found.values[1:], found.latest(1)]))
+        }
+        timed = {name: found for name, found in usable.items() if isinstance(found, Timed)}
+        limit = self._last_step or math.inf
+        ends = {name: min(f.steps[-1], limit) for name, f in (timed or usable).items() if f.steps}
+        offered = [name for name in ends if ends[name] == max(ends.values())]
+        others = [name for name in series if name not in (*offered, *agents)]
+        for names, what in ((agents, "Not over time, it seems"), (others, "Other series")):
+            if names:
+                self.note(f"{what}: {', '.join(names[:30])}{', …' * (len(names) > 30)}")
+        return offered or numbers
+
+    def _everything(self) -> Iterator[tuple[str, Trajectory]]:
+        """What the run has. Of a matrix with a row for each step, that is the first column."""
+        sizes = self._sizes()
         for name in self.names():
             with suppress(InputError):
-                found = self.find(name)
-                if found and found.steps is None and math.isfinite(found.values[0]):
-                    numbers.append(name)
-                elif found and found.steps and all(map(math.isfinite, found.values[1:])):
-                    ends[name] = min(found.steps[-1], self._last_step or found.steps[-1])
-        finite = [name for name in ends if math.isfinite(self._trajectory(name).latest(1))]
-        return [name for name in finite if ends[name] == max(ends.values())] or numbers
+                try:
+                    found = self.find(name)
+                except SeveralColumns as error:
+                    name, found = error.first, self.find(error.first)
+                    found = found if found and sizes.is_time(len(found.values)) else None
+                if found and len(found.values):
+                    yield name, found
+
+    def _sizes(self) -> Sizes:
+        given = {n: v for n, v in self.with_horizon().items() if type(v) in (int, float)}
+        return Sizes({**given, **self._numbers()})
+
+    def _is_over_agents(self, found: Trajectory, sizes: Sizes) -> bool:
+        if found.has_clock or not found.choice or self._wish.name == ROWS:
+            return False
+        return sizes.is_agents(found.values, lambda: (len(f.values) for _, f in self._everything()))
 
     def steps_to_check(self, observations: list[str]) -> int | None:
-        """For `check`, which looks at every step: where these end. Gaps repeat the row before."""
+        """For `check`, which looks at every step: where these end. Gaps repeat the row before.
+
+        Times of events end elsewhere in each run, so for them it is a step that all should reach.
+        """
         self._bridging = True
-        self.reset(_TRIAL_SEED)
-        ends = [steps[-1] for name in observations if (steps := self._trajectory(name).steps)]
-        return min(ends, default=None)
+        ends: list[float] = []
+        for trial in range(TRIALS):
+            self.reset(_TRIAL_SEED + trial)
+            series = [found for name in observations if (found := self._trajectory(name)).steps]
+            if not ends and self._last_step is not None:
+                self._sort_out()  # `check` takes its notes from this simulator
+            if not ends and not any(map(_is_events, series)):
+                return min((found.steps[-1] for found in series if found.steps), default=None)
+            ends.append(min(map(_end_of, series), default=0))
+            if len(ends) > 2 and max(ends) < 1.001 * min(ends):
+                break  # at a time limit
+        if self.can_finish:
+            return int(max(ends))
+        margin = max(_MARGIN * stdev(ends), min(ends) / 100 * (min(ends) < max(ends)))
+        return int(max(fmean(ends) - margin, min(ends) / 2))
 
     def _is_told(self) -> bool:
         """Whether the model gets its length from the analysis."""
@@ -188,8 +270,24 @@ class WholeRunSimulator(Simulator):
                 self._remark_on_number(name)
             elif not found.steps:
                 raise InputError(f'"{name}" is empty at the end of a run. Ask for a filled series.')
+            else:
+                self._state_steps(name, found)
             self._found[name] = found
         return self._found[name]
+
+    def _state_steps(self, name: str, found: Trajectory) -> None:
+        if found.choice:
+            self._reading.decide(STEPS, name, found.choice)
+        if found.doubt:
+            self._reading.doubt(found.doubt)
+        if name not in self._judged:
+            self._judged.add(name)
+            if self._is_over_agents(found, self._sizes()):
+                self._reading.doubt(
+                    f'"{name}" seems to hold a value for each agent at the end of a run, so that '
+                    "step 1 is only one agent. Ask for a series that the model records at each "
+                    f"step: `simsure check` lists them. If it is one, add {flag(ROWS)}."
+                )
 
     def _remark_on_number(self, name: str) -> None:
         if name not in self._namesakes:
@@ -214,17 +312,25 @@ class WholeRunSimulator(Simulator):
         for step in steps:
             if step > found.steps[-1]:
                 if not self.can_finish:
-                    raise self._past_the_end(name, found.steps, steps[-1])
+                    raise self._past_the_end(name, found, steps[-1])
                 self.note("Runs that had ended were counted with their last values.")
             elif not found.has(step) and not (self._bridging and step > 0):
                 shown = ", ".join(map(str, found.steps[:3]))
                 raise InputError(
                     f'"{name}" has no value at step {step}: its steps are {shown}, … up to '
-                    f"{found.steps[-1]}. Ask for those."
+                    f"{found.steps[-1]}. Ask for those. {self._for_a_gap(found, step)}".rstrip()
                 )
         return list(map(found.latest, steps))
 
-    def _past_the_end(self, name: str, steps: Sequence[int], asked: int) -> InputError:
+    def _for_a_gap(self, found: Trajectory, step: int) -> str:
+        if isinstance(found, Timed):
+            return "For earlier steps, let the model record its state at time 0."
+        if found.has_clock and found.steps and step > found.steps[0]:
+            return f"For the last row up to each step, name the clock with {flag('NAME')}."
+        return found.doubt
+
+    def _past_the_end(self, name: str, found: Trajectory, asked: int) -> InputError:
+        steps = found.steps or ()
         needed = max(asked, self._last_step or 0)
         if self._is_told():
             enough = needed + (needed - steps[-1])
@@ -233,11 +339,18 @@ class WholeRunSimulator(Simulator):
             longer = f"raise {self.horizon} with --set"
         else:
             longer = "--set the parameter for its length"
+        if _is_events(found):
+            return InputError(
+                f'Step {needed:,} is past the last row of "{name}", which in one run comes before '
+                f"step {steps[-1] + 1:,}. Ask for earlier steps (in `steady`, with --horizon), or "
+                f"make the run longer: {longer}. If nothing happens after that row, as after an "
+                f"extinction or just before the model's time limit, add {FREEZE}."
+            )
         return InputError(
-            f'Step {needed:,} is past the end of "{name}", which has {len(steps):,} values, for '
-            f"steps {steps[0]:,} to {steps[-1]:,}. Ask for earlier steps, or make the run longer: "
-            f"{longer}. If ending early is the model's meaning, such as a collapse, put "
-            'ends = "freeze" under [options] in a model.toml.'
+            f'Step {needed:,} is past the end of "{name}", which has {len(found.values):,} values, '
+            f"for steps {steps[0]:,} to {steps[-1]:,}. Ask for earlier steps, or make the run "
+            f"longer: {longer}. If ending early is the model's meaning, such as a collapse, add "
+            f"{FREEZE}. {found.doubt}".rstrip()
         )
 
     def _last_row(self) -> float:
@@ -255,3 +368,11 @@ class WholeRunSimulator(Simulator):
                 "Also ask for a series that ends with the run."
             )
         return max(ends, default=math.inf)
+
+
+def _is_events(found: Trajectory) -> bool:
+    return isinstance(found, Timed) and found.is_irregular
+
+
+def _end_of(found: Trajectory) -> float:
+    return found.times[-1] / found.size if isinstance(found, Timed) else (found.steps or [0])[-1]

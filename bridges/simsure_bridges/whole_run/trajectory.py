@@ -1,13 +1,15 @@
 """One observation over one run."""
 
+from __future__ import annotations
+
+import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from simsure_bridges.errors import InputError
 from simsure_bridges.shell import pasteable
-
-STEP_NAMES = ("step", "[step]", "t", "time", "period", "tick")
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,10 @@ class Trajectory:
 
     values: Sequence[float]
     steps: Sequence[int] | None = None
+    # For the reading: how the steps were chosen, and why that may be wrong.
+    choice: str = ""
+    doubt: str = ""
+    has_clock: bool = False  # whether the run itself says when each row is
 
     def latest(self, step: int) -> float:
         """The value of the last row up to this step, or else of the first."""
@@ -40,37 +46,71 @@ class Trajectory:
         return list(map(self.latest, steps)) if all(map(self.has, steps)) else None
 
 
-def step_column(names: Iterable[object], chosen: str | None) -> str | None:
-    """The column that the option `step` names, or else the first with a usual name."""
-    texts = [name for name in names if isinstance(name, str)]
-    if chosen is not None:
-        return chosen if chosen in texts else None
-    return next((name for usual in STEP_NAMES for name in texts if name.lower() == usual), None)
+@dataclass(frozen=True)
+class Timed(Trajectory):
+    """A row holds from its time until the next row's. Step s is the time s × size."""
+
+    times: Sequence[float] = ()
+    size: float = 1
+
+    @classmethod
+    def of(
+        cls, values: Sequence[float], times: Sequence[float], size: float, choice: str = ""
+    ) -> Timed:
+        return cls(values, steps_within(times, size), choice, "", True, times, size)
+
+    @cached_property
+    def is_irregular(self) -> bool:
+        return not evenly_spaced(self.times)
+
+    @cached_property
+    def _slack(self) -> float:
+        return _slack(self.times, self.size)
+
+    def latest(self, step: int) -> float:
+        return self.values[max(self._rows_until(step) - 1, 0)]
+
+    def has(self, step: int) -> bool:
+        return self._rows_until(step) > 0 and step in (self.steps or ())
+
+    def at(self, steps: list[int]) -> list[float] | None:
+        return list(map(self.latest, steps)) if self.has(steps[0]) and self.has(steps[-1]) else None
+
+    def _rows_until(self, step: int) -> int:
+        return bisect_right(self.times, step * self.size + self._slack)
 
 
-def steps_in(column: str, values: Sequence[float], chosen: bool) -> list[int] | None:
-    """The column as steps. A clock such as 0.1, 0.2 is none, which is an error if it was chosen."""
-    if not all(value.is_integer() for value in values):
-        if not chosen:
-            return None
-        raise InputError(
-            f'The step column "{column}" holds other values than whole numbers. Name another as '
-            '"step" under [options], or none.'
-        )
-    steps = list(map(int, values))
-    for row in range(1, len(steps)):
-        if steps[row] <= steps[row - 1]:
-            raise InputError(
-                f'In the step column "{column}", {steps[row]} follows {steps[row - 1]}. A run must '
-                "give one row for each step, in order: not one for each agent or replication. "
-                'If the steps are in another column, name it as "step" under [options].'
-            )
-    return steps
+def steps_within(times: Sequence[float], size: float) -> range:
+    """The steps from the first time to the last. If there is none, the step before them."""
+    slack = _slack(times, size)
+    first, last = (times[0] - slack) / size, (times[-1] + slack) / size
+    if not max(-first, last) < 2**53:
+        raise InputError(f"The run has too many steps of size {size:g}. Raise --option step_size.")
+    return range(min(max(math.ceil(first), 0), math.floor(last)), math.floor(last) + 1)
+
+
+def _slack(times: Sequence[float], size: float) -> float:
+    """Rounding leaves 0.1 × 3, or a sum of many dt, just beside a step. It is far below a gap."""
+    gap = (times[-1] - times[0]) / len(times) or size
+    return min(1e-6 * max(abs(times[-1]), size), 0.01 * min(gap, size))
+
+
+def evenly_spaced(times: Sequence[float]) -> bool:
+    """Whether the distinct ones of these rising times are so, as far as printing keeps that."""
+    distinct = list(dict.fromkeys(times))
+    gap = (distinct[-1] - distinct[0]) / max(len(distinct) - 1, 1)
+    return all(abs(time - distinct[0] - n * gap) <= gap / 20 for n, time in enumerate(distinct))
+
+
+class SeveralColumns(InputError):
+    first = ""  # the name of its first column
 
 
 def several_columns(name: str, shape: Sequence[int], one: str) -> InputError:
-    return InputError(
+    error = SeveralColumns(
         f'"{name}" has several columns: it is {" × ".join(map(str, shape))}. If they are the '
         "model's own replications, set their number to one, as in --set MC=1: simsure makes the "
         f"runs. Otherwise ask for one series, as in --obs {pasteable(one)}."
     )
+    error.first = one
+    return error

@@ -59,4 +59,5 @@ def check_recorded(spec: ModelSpec, observations: list[str]) -> Checkup:
     seen = Inspection(spec, observations)
     findings = [Finding._of(*fault) for fault in seen.faults()]
     names = seen.observations
-    return Checkup(spec.label, findings, names, names, seen.steps, notes=seen.notes())
+    checkup = Checkup(spec.label, findings, names, names, seen.steps, notes=seen.notes())
+    return replace(checkup, warnings=tuple(seen.reading.doubts), reading=seen.reading.by_topic())

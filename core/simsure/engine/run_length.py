@@ -4,26 +4,34 @@ from dataclasses import replace
 
 from simsure.engine.checking import call_check
 from simsure.engine.request import Request
+from simsure_bridges.contract.parameters import Parameters
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.finding import registry
 from simsure_bridges.shell import pasteable
+from simsure_bridges.whole_run.clocks import Wish
 
 _ADVICE = "A steady state needs the runs' last step. Give --horizon."
 _TRIAL = "This was a trial run to find the runs' length, which --horizon would give."
 
 
 def run_length(request: Request) -> int:
-    """From one trial run at the first point of a sweep."""
-    from simsure.query.plan import make_plan
+    """From a trial at the first point of a sweep. A named clock may end elsewhere at each point."""
+    points = request.points if Wish.of(request.spec.options).is_timed else request.points[:1]
+    return min(_length_at(request, point) for point in points)
 
-    spec = replace(request.spec, parameters=request.spec.parameters | request.points[0])
+
+def _length_at(request: Request, point: Parameters) -> int:
+    from simsure.query.plan import make_plan
+    from simsure_bridges.whole_run.replay import TRIALS
+
+    spec = replace(request.spec, parameters=request.spec.parameters | point)
     if spec.options.get("ends") == "freeze":
         raise InputError(f"The runs of {spec.label} may end at any step. {_ADVICE}")
     order = {
         "observations": list(make_plan(request.query, request.command).observations or ()),
         "steps": 0,
         "last_step": None,
-        "timeout": request.timeout or 0,
+        "timeout": (request.timeout or 0) * (TRIALS if Wish.of(spec.options).is_timed else 1),
     }
     registry.prepare(spec)
     try:
