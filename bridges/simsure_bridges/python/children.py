@@ -3,30 +3,18 @@
 Left alone, it would read the script again from its file, with the values that are written there.
 """
 
-import runpy
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from multiprocessing import spawn
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from simsure_bridges.python.deferred import FIND_PACKAGE, Call
 from simsure_bridges.python.generators import Mixing
 from simsure_bridges.python.own_modules import OwnModules
 
-_GUEST = str(Path(__file__).with_name("guest.py"))
 _for_life = ExitStack()  # of a child
-
-
-class _Call:
-    """Is made when the child unpickles it."""
-
-    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
-        self._call = function, arguments
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._call
 
 
 def preparation(modules: OwnModules, mixing: Mixing, script: str | None) -> Callable[[str], Any]:
@@ -37,8 +25,7 @@ def preparation(modules: OwnModules, mixing: Mixing, script: str | None) -> Call
         data = real(name)
         if script:
             data.pop("init_main_from_path", None)
-        find_package = _Call(runpy.run_path, _GUEST, None, "__spawned__")
-        return {**data, "simsure": (find_package, _Call(_join, data, modules, mixing, script))}
+        return {**data, "simsure": (FIND_PACKAGE, Call(_join, data, modules, mixing, script))}
 
     return prepared
 

@@ -28,20 +28,90 @@ seed_stand_ins <- list(
   load = keeping_seed(quote(base::load)), set.seed = mixed_set_seed
 )
 
-# In base R too, for `base::set.seed` and for packages.
-replace_set_seed <- function(with) {
-  unlockBinding("set.seed", baseenv())
-  assign("set.seed", with, baseenv())
-  lockBinding("set.seed", baseenv())
+rebind <- function(name, value, owner) {
+  unlockBinding(name, owner)
+  assign(name, value, owner)
+  lockBinding(name, owner)
 }
 
+# In base R too, for `base::set.seed` and for packages.
+replace_set_seed <- function(with) rebind("set.seed", with, baseenv())
+
+# Runs in a cluster's worker, which is another R. From then on it writes down its first seeds.
+watch_worker <- function(log) {
+  real <- set.seed
+  left <- 1000L
+  unlockBinding("set.seed", baseenv())
+  assign("set.seed", envir = baseenv(), function(seed, ...) {
+    if (!is.null(seed) && (left <<- left - 1L) >= 0L) {
+      call <- substr(deparse(sys.call())[[1L]], 1L, 80L)
+      line <- paste0(as.integer(seed[[1L]]), " ", call, " in a cluster's worker\n")
+      suppressWarnings(try(cat(line, file = log, append = TRUE), silent = TRUE))
+    }
+    real(seed, ...)
+  })
+  lockBinding("set.seed", baseenv())
+}
+environment(watch_worker) <- baseenv()
+
+# Every call to a worker goes through this function of `parallel`, whoever made the cluster.
+watching_cluster <- function(real) function(con, ...) {
+  is_new <- function() !any(vapply(run$workers, identical, NA, con$con))
+  if (isTRUE(run$seeding) && inherits(con, c("SOCKnode", "SOCK0node")) && is_new()) {
+    run$workers <- c(run$workers, list(con$con))
+    run$unreached <- union(run$unreached, "makeCluster's workers")
+    real(con, watch_worker, list(run$log))
+    asNamespace("parallel")$recvResult(con)
+  }
+  real(con, ...)
+}
+
+watching_seed <- function(real) function(seed, ...) {
+  if (isTRUE(run$seeding) && !missing(seed) && is.numeric(seed)) {
+    line <- paste(paste(format(seed, scientific = FALSE), collapse = ","), brief(sys.call()))
+    cat(line, "\n", sep = "", file = run$log, append = TRUE)
+  }
+  if (missing(seed)) real(...) else real(seed, ...)
+}
+
+# Packages with generators of their own, and the function that seeds each.
+own_generators <- c(
+  dqrng = "dqset.seed", RcppZiggurat = "zsetseed", torch = "torch_manual_seed",
+  tensorflow = "set_random_seed"
+)
+
+# For good, as packages stay from run to run.
+wrap_on_load <- function(package, name, wrapper) {
+  wrap <- function(...) {
+    space <- asNamespace(package)
+    real <- space[[name]]
+    if (!is.function(real)) return()
+    wrapped <- wrapper(real)
+    attached <- intersect(paste0("package:", package), search())
+    for (owner in c(space, lapply(attached, as.environment))) {
+      if (!is.null(owner[[name]])) rebind(name, wrapped, owner)
+    }
+  }
+  if (isNamespaceLoaded(package)) wrap() else setHook(packageEvent(package, "onLoad"), wrap)
+}
+
+wrap_on_load("parallel", "sendCall", watching_cluster)
+invisible(Map(wrap_on_load, names(own_generators), own_generators, list(watching_seed)))
+
 begin_seeds <- function() {
-  run$places <- character()
+  run$places <- run$unreached <- character()
+  run$log <- tempfile("seeds")
+  run$seeding <- TRUE
   replace_set_seed(mixed_set_seed)
 }
 
-# Gives the calls whose seeds were mixed.
+# Gives the calls whose seeds were mixed, the generators out of reach, each seed that those were
+# given with its call, and the seeds to keep, of which the first is the run's.
 end_seeds <- function() {
   replace_set_seed(real_set_seed)
-  run$places
+  run$seeding <- FALSE
+  unmixed <- if (isTRUE(file.exists(as.character(run$log)))) unique(readLines(run$log))
+  unlink(run$log)
+  unreached <- c(run$unreached, intersect(names(own_generators), loadedNamespaces()))
+  list(run$places, unreached, as.character(unmixed), as.numeric(unlist(run$keep)))
 }
