@@ -1,13 +1,16 @@
 """`grpc://`: a server of the contract, driven call by call."""
 
+from contextlib import closing, suppress
+from typing import Any
+
 import numpy as np
 
 from simsure_bridges.contract.arrays import Floats, Integers
 from simsure_bridges.contract.connection import Connection, addresses, connect, unreachable
 from simsure_bridges.contract.exclusion import reserve
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.contract.wire import to_texts
-from simsure_bridges.errors import Lost, ModelError
+from simsure_bridges.contract.wire import to_parameters, to_texts
+from simsure_bridges.errors import Lost, ModelError, SimsureError
 from simsure_bridges.simulator import Simulator
 from simsure_proto import simulator_pb2 as pb
 
@@ -19,6 +22,7 @@ class RemoteSimulator(Simulator):
         self._call = connection.call
         self._capabilities = set(connection.description.capabilities)
         self._new_process = "audit" in self._capabilities
+        self.runs_in_reset = "whole_runs" in self._capabilities
         self._parameters = to_texts(spec.parameters)
         self._finished = False
         self._last_step: int | None = None
@@ -40,6 +44,15 @@ class RemoteSimulator(Simulator):
     def finished(self) -> bool:
         return self._finished
 
+    def steps_to_check(self, observations: list[str]) -> int | None:
+        if "whole_runs" not in self._capabilities:
+            return None
+        request = pb.LengthRequest(
+            observations=observations, parameters=self._parameters, last_step=self._last_step
+        )
+        answer = self._call("Length", request)
+        return answer.last_step if answer.HasField("last_step") else None
+
     def record(self, gaps: Integers, observations: tuple[str, ...], out: Floats) -> int:
         if "record" not in self._capabilities:
             return super().record(gaps, observations, out)
@@ -60,6 +73,22 @@ class RemoteSimulator(Simulator):
         answer = self._call("AdvanceUntil", request)
         self._finished = answer.finished
         return answer.steps, answer.value
+
+
+def is_whole_run(spec: ModelSpec) -> bool:
+    return "whole_runs" in _description(spec).capabilities
+
+
+def options(spec: ModelSpec) -> dict[str, Any]:
+    return to_parameters(_description(spec).options)
+
+
+def _description(spec: ModelSpec) -> pb.DescribeResponse:
+    """That of the first server to answer. If none does, whoever needs runs will say why."""
+    for address in addresses(spec):
+        with suppress(SimsureError), closing(connect(spec, address)) as connection:
+            return connection.description
+    return pb.DescribeResponse()
 
 
 def open_simulator(spec: ModelSpec) -> Simulator:

@@ -11,18 +11,27 @@ class DescribeRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class DescribeResponse(_message.Message):
-    __slots__ = ("protocol_version", "capabilities", "observations", "model", "parallelism")
+    __slots__ = ("protocol_version", "capabilities", "observations", "model", "parallelism", "options")
+    class OptionsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     PROTOCOL_VERSION_FIELD_NUMBER: _ClassVar[int]
     CAPABILITIES_FIELD_NUMBER: _ClassVar[int]
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     PARALLELISM_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
     protocol_version: int
     capabilities: _containers.RepeatedScalarFieldContainer[str]
     observations: _containers.RepeatedScalarFieldContainer[str]
     model: str
     parallelism: int
-    def __init__(self, protocol_version: _Optional[int] = ..., capabilities: _Optional[_Iterable[str]] = ..., observations: _Optional[_Iterable[str]] = ..., model: _Optional[str] = ..., parallelism: _Optional[int] = ...) -> None: ...
+    options: _containers.ScalarMap[str, str]
+    def __init__(self, protocol_version: _Optional[int] = ..., capabilities: _Optional[_Iterable[str]] = ..., observations: _Optional[_Iterable[str]] = ..., model: _Optional[str] = ..., parallelism: _Optional[int] = ..., options: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class ResetRequest(_message.Message):
     __slots__ = ("seed", "parameters", "last_step")
@@ -266,6 +275,29 @@ class Glimpse(_message.Message):
     values: bytes
     until: int
     def __init__(self, step: _Optional[int] = ..., values: _Optional[bytes] = ..., until: _Optional[int] = ...) -> None: ...
+
+class LengthRequest(_message.Message):
+    __slots__ = ("observations", "parameters", "last_step")
+    class ParametersEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    LAST_STEP_FIELD_NUMBER: _ClassVar[int]
+    observations: _containers.RepeatedScalarFieldContainer[str]
+    parameters: _containers.ScalarMap[str, str]
+    last_step: int
+    def __init__(self, observations: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Mapping[str, str]] = ..., last_step: _Optional[int] = ...) -> None: ...
+
+class LengthResponse(_message.Message):
+    __slots__ = ("last_step",)
+    LAST_STEP_FIELD_NUMBER: _ClassVar[int]
+    last_step: int
+    def __init__(self, last_step: _Optional[int] = ...) -> None: ...
 
 class CloseRequest(_message.Message):
     __slots__ = ()

@@ -74,6 +74,11 @@ class SimulatorStub(object):
                 request_serializer=simsure__proto_dot_simulator__pb2.PeekRequest.SerializeToString,
                 response_deserializer=simsure__proto_dot_simulator__pb2.Glimpse.FromString,
                 _registered_method=True)
+        self.Length = channel.unary_unary(
+                '/simsure.v1.Simulator/Length',
+                request_serializer=simsure__proto_dot_simulator__pb2.LengthRequest.SerializeToString,
+                response_deserializer=simsure__proto_dot_simulator__pb2.LengthResponse.FromString,
+                _registered_method=True)
         self.Close = channel.unary_unary(
                 '/simsure.v1.Simulator/Close',
                 request_serializer=simsure__proto_dot_simulator__pb2.CloseRequest.SerializeToString,
@@ -140,8 +145,16 @@ class SimulatorServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Length(self, request, context):
+        """Capability "whole_runs": the model makes each run whole, so none can be made longer. This call
+        says where its runs end, for a steady state and for `check`. It replaces the state of Reset.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Close(self, request, context):
-        """Capability "sessions": frees the caller's simulator state.
+        """Capability "sessions" or "exclusive": frees the caller's simulator state, if it has one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -189,6 +202,11 @@ def add_SimulatorServicer_to_server(servicer, server):
                     servicer.Peek,
                     request_deserializer=simsure__proto_dot_simulator__pb2.PeekRequest.FromString,
                     response_serializer=simsure__proto_dot_simulator__pb2.Glimpse.SerializeToString,
+            ),
+            'Length': grpc.unary_unary_rpc_method_handler(
+                    servicer.Length,
+                    request_deserializer=simsure__proto_dot_simulator__pb2.LengthRequest.FromString,
+                    response_serializer=simsure__proto_dot_simulator__pb2.LengthResponse.SerializeToString,
             ),
             'Close': grpc.unary_unary_rpc_method_handler(
                     servicer.Close,
@@ -412,6 +430,33 @@ class Simulator(object):
             '/simsure.v1.Simulator/Peek',
             simsure__proto_dot_simulator__pb2.PeekRequest.SerializeToString,
             simsure__proto_dot_simulator__pb2.Glimpse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Length(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/simsure.v1.Simulator/Length',
+            simsure__proto_dot_simulator__pb2.LengthRequest.SerializeToString,
+            simsure__proto_dot_simulator__pb2.LengthResponse.FromString,
             options,
             channel_credentials,
             insecure,

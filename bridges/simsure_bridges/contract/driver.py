@@ -44,6 +44,14 @@ class Driver:
                     raise InputError(f'The model has no observation "{name}". {hint}')
         self.simulator.watch(own)
 
+    def last_step(self, observations: Sequence[str]) -> int | None:
+        """Where they end, if the model's runs have an end that cannot be passed."""
+        own = [part for part in self._all_parts(observations) if part not in BUILT_IN]
+        try:
+            return self.simulator.steps_to_check(own)
+        except SimsureError as error:
+            raise self.explain(error) from None
+
     def reset(self, seed: int) -> None:
         self.seed, self.steps, self.frozen_after = seed, 0, None
         try:

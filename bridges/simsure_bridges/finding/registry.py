@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
@@ -99,6 +100,11 @@ def is_whole_run(spec: ModelSpec) -> bool:
 def is_tabular(spec: ModelSpec) -> bool:
     """Whether runs come whole, as tables, so that none can be made longer."""
     return spec.kind == "recorded" or is_whole_run(spec)
+
+
+def options(spec: ModelSpec) -> dict[str, Any]:
+    """Those that decide where runs end. A served model was given them where its server started."""
+    return spec.options | (_module(spec.kind).options(spec) if spec.served else {})
 
 
 def variants(spec: ModelSpec) -> dict[str, ModelSpec]:

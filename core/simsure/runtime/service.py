@@ -9,8 +9,9 @@ import numpy as np
 
 from simsure.runtime.host import MOST_STEPS, MOST_VALUES, Host
 from simsure_bridges.contract.driver import BUILT_IN, Driver
-from simsure_bridges.contract.wire import FAILURE_KEY, PROTOCOL_VERSION, to_failure
+from simsure_bridges.contract.wire import FAILURE_KEY, PROTOCOL_VERSION, to_failure, to_texts
 from simsure_bridges.errors import InputError, Lost, ModelError, SimsureError
+from simsure_bridges.finding import registry
 from simsure_proto import simulator_pb2 as pb
 
 SERVICE = pb.DESCRIPTOR.services_by_name["Simulator"]
@@ -19,6 +20,7 @@ SERVER_OPTIONS = [
     ("grpc.max_receive_message_length", MOST_REQUEST_BYTES),
     ("grpc.so_reuseport", 0),  # or a second server would silently share the port
 ]
+_OPTIONS_OF_LENGTH = ("ends", "step", "step_size")
 
 # Takes the name of the call, its request and its context; gives the response.
 Answer = Callable[[str, Any, grpc.ServicerContext], Any]
@@ -80,18 +82,18 @@ class Service:
         offered = driver.simulator.observations
         # The bulk calls go straight to the bridge, which knows no aliases.
         bulk = [] if driver.aliases else ["record", "advance_until"]
+        spec = self._host.spec
+        whole = ["whole_runs"] if registry.is_whole_run(spec) else []
         return pb.DescribeResponse(
             protocol_version=PROTOCOL_VERSION,
-            capabilities=[*bulk, "jobs", "expressions", "points", "sums"],
+            capabilities=[*bulk, *whole, "jobs", "expressions", "points", "sums"],
             observations=[] if offered is None else dict.fromkeys([*offered, *driver.aliases]),
-            model=self._host.spec.label,
+            model=spec.label,
+            options=to_texts({k: v for k, v in spec.options.items() if k in _OPTIONS_OF_LENGTH}),
         )
 
     def Reset(self, request: pb.ResetRequest) -> pb.ResetResponse:
-        self._run = None
-        driver = self._host.open(request.parameters)
-        driver.watch(None)
-        driver.simulator.set_last_step(request.last_step if request.HasField("last_step") else None)
+        driver = self._open(request, None)
         driver.reset(request.seed)
         self._run = driver
         return pb.ResetResponse(finished=driver.finished())
@@ -133,10 +135,21 @@ class Service:
         self._run = None
         return self._host.run(job)
 
+    def Length(self, request: pb.LengthRequest) -> pb.LengthResponse:
+        names = list(request.observations)
+        return pb.LengthResponse(last_step=self._open(request, names).last_step(names))
+
     def Close(self, _: pb.CloseRequest) -> pb.CloseResponse:
         self._run = None
         self._host.close()
         return pb.CloseResponse()
+
+    def _open(self, request: pb.ResetRequest | pb.LengthRequest, names: list[str] | None) -> Driver:
+        self._run = None
+        driver = self._host.open(request.parameters)
+        driver.watch(names)
+        driver.simulator.set_last_step(request.last_step if request.HasField("last_step") else None)
+        return driver
 
     def _running(self, *observations: str) -> Driver:
         if self._run is None:

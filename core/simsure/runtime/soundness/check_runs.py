@@ -81,7 +81,7 @@ def last_step(spec: ModelSpec, order: dict[str, Any]) -> int | None:
     """Where these observations of a whole-run model end."""
     with _opened(spec, order) as model:
         model.watch(order["observations"])
-        return model.last_step()
+        return model.driver.last_step(model.names)
 
 
 class _Model:
@@ -102,14 +102,7 @@ class _Model:
         self.driver.watch(names)
 
     def keep_within_runs(self) -> None:
-        self.steps = min(self.steps, self.last_step() or self.steps)
-
-    def last_step(self) -> int | None:
-        parts = (part for name in self.names for part in self.driver.parts(name))
-        try:
-            return self.driver.simulator.steps_to_check([p for p in parts if p not in BUILT_IN])
-        except SimsureError as error:
-            raise self.driver.explain(error) from None
+        self.steps = min(self.steps, self.driver.last_step(self.names) or self.steps)
 
     def reset(self, seed: int) -> None:
         alarm(self.timeout + _SLACK * self._seconds)  # a bulk call makes a whole run in one go
