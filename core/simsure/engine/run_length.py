@@ -16,7 +16,9 @@ _TRIAL = "This was a trial run to find the runs' length, which --horizon would g
 
 def run_length(request: Request) -> int:
     """From a trial at the first point of a sweep. A named clock may end elsewhere at each point."""
-    points = request.points if Wish.of(request.spec.options).is_timed else request.points[:1]
+    spec = replace(request.spec, options=registry.options(request.spec))
+    request = replace(request, spec=spec)
+    points = request.points if Wish.of(spec.options).is_timed else request.points[:1]
     return min(_length_at(request, point) for point in points)
 
 
