@@ -44,7 +44,8 @@ def copies_warning(runs: RecordedRuns, chosen: Sequence[int], names: Sequence[st
     return (
         f"Copies: {len(copies):,} of {len(chosen):,} recorded runs repeat another at every step, "
         f"as {copy} does {original}. Unless what is observed is not random, they shared a seed or "
-        "were saved twice, and the intervals are too narrow. Remove them."
+        "were saved twice, and the intervals are too narrow. Remove them, or make them again "
+        "with a seed for each."
     )
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import isfinite
 from operator import mul
 
 from simsure_bridges.whole_run.names import counts_agents, counts_steps
 
 _FEWEST = 20  # values, from which an order in time shows
+_SHORTEST = 10  # of a series that shows the number of steps; a shorter list may do so by chance
 _LEAST_MEMORY = 0.3  # the correlation of neighbours in a series that has one
 
 
@@ -24,7 +25,7 @@ class Sizes:
     def is_time(self, length: int) -> bool:
         return any(abs(length - steps) <= 1 for steps in self._steps)
 
-    def is_agents(self, values: Sequence[float], lengths: Callable[[], Iterable[int]]) -> bool:
+    def is_agents(self, values: Sequence[float], lengths: Iterable[int]) -> bool:
         """It takes two signs, as each alone is common. `lengths` are those of the other series."""
         if self.is_time(len(values)):
             return False
@@ -35,7 +36,9 @@ class Sizes:
         counted = named or bool(self._steps and {"n", "N"} & set(counts))
         signs = counted + _has_no_memory(values)
         return signs == 2 or (
-            signs == 1 and bool(self._steps) and any(map(self.is_time, lengths()))
+            signs == 1
+            and bool(self._steps)
+            and any(self.is_time(n) for n in lengths if n >= _SHORTEST)
         )
 
 

@@ -9,8 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import accumulate
-from statistics import fmean, stdev
+from itertools import accumulate, chain
 from typing import TYPE_CHECKING, Any
 
 from simsure_bridges.contract.spec import ModelSpec
@@ -20,8 +19,10 @@ from simsure_bridges.shell import pasteable
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.agents import Sizes
 from simsure_bridges.whole_run.clocks import ROWS, Wish, flag, whole_steps
+from simsure_bridges.whole_run.endings import TRIALS, safe_end
+from simsure_bridges.whole_run.offers import contents, longest
 from simsure_bridges.whole_run.scratch import Scratch
-from simsure_bridges.whole_run.trajectory import SeveralColumns, Timed, Trajectory
+from simsure_bridges.whole_run.trajectory import Timed, Trajectory
 
 if TYPE_CHECKING:
     from simsure_bridges.contract.arrays import Floats, Integers
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
 SEED_NAMES = ("seed", "random_seed", "rng_seed", "random_state")  # of a function's argument
 _MANY_RUNS = 20
 _TRIAL_SEED = 20_240_101  # unlike any of a model's own
-TRIALS = 10  # runs that show where the times of events end
-_MARGIN = 8  # of their standard deviations, since a thousand runs may follow
 _LEAD_IN = 10  # the first event may come this late in a run: half of the shortest warm-up
 FREEZE = "--option ends=freeze"
 
@@ -184,7 +183,10 @@ class WholeRunSimulator(Simulator):
 
     def steps_from(self, column: str, values: Sequence[float]) -> list[int] | None:
         """For other packages' bridges: the steps in this column, if it can hold steps."""
-        return whole_steps(column, values)
+        steps = whole_steps(column, values)
+        if steps is None and "step" in self.options:
+            raise InputError(f'The column "{column}" needs whole numbers. Name another as step.')
+        return steps
 
     def guess_observations(self) -> list[str]:
         """For `check`: the series over time that last longest and have no gap, or else numbers."""
@@ -193,46 +195,31 @@ class WholeRunSimulator(Simulator):
 
     def _sort_out(self) -> list[str]:
         """The observations to offer. A note lists the other series."""
-        sizes, everything = self._sizes(), dict(self._everything())
+        sizes = self._sizes()
+        everything = dict(contents(self.names(), self.find, sizes))
         numbers = [n for n, f in everything.items() if not f.steps and math.isfinite(f.latest(0))]
+        lengths = [len(found.values) for found in everything.values()]
         series = {name: found for name, found in everything.items() if found.steps}
-        agents = [name for name, found in series.items() if self._is_over_agents(found, sizes)]
-        usable = {
-            name: found
+        agents = [
+            name
             for name, found in series.items()
-            if name not in agents and all(map(math.isfinite, [*found.values[1:], found.latest(1)]))
-        }
-        timed = {name: found for name, found in usable.items() if isinstance(found, Timed)}
-        limit = self._last_step or math.inf
-        ends = {name: min(f.steps[-1], limit) for name, f in (timed or usable).items() if f.steps}
-        offered = [name for name in ends if ends[name] == max(ends.values())]
-        others = [name for name in series if name not in (*offered, *agents)]
+            if self._is_just_counted(found) and sizes.is_agents(found.values, lengths)
+        ]
+        over_time = {name: found for name, found in series.items() if name not in agents}
+        offered = longest(over_time, self._last_step or math.inf)
+        others = [name for name in over_time if name not in offered]
         for names, what in ((agents, "Not over time, it seems"), (others, "Other series")):
             if names:
                 self.note(f"{what}: {', '.join(names[:30])}{', …' * (len(names) > 30)}")
         return offered or numbers
 
-    def _everything(self) -> Iterator[tuple[str, Trajectory]]:
-        """What the run has. Of a matrix with a row for each step, that is the first column."""
-        sizes = self._sizes()
-        for name in self.names():
-            with suppress(InputError):
-                try:
-                    found = self.find(name)
-                except SeveralColumns as error:
-                    name, found = error.first, self.find(error.first)
-                    found = found if found and sizes.is_time(len(found.values)) else None
-                if found and len(found.values):
-                    yield name, found
-
     def _sizes(self) -> Sizes:
         given = {n: v for n, v in self.with_horizon().items() if type(v) in (int, float)}
         return Sizes({**given, **self._numbers()})
 
-    def _is_over_agents(self, found: Trajectory, sizes: Sizes) -> bool:
-        if found.has_clock or not found.choice or self._wish.name == ROWS:
-            return False
-        return sizes.is_agents(found.values, lambda: (len(f.values) for _, f in self._everything()))
+    def _is_just_counted(self, found: Trajectory) -> bool:
+        """Whether neither the run nor the user has said that its rows are steps."""
+        return bool(found.choice) and not found.has_clock and self._wish.name != ROWS
 
     def steps_to_check(self, observations: list[str]) -> int | None:
         """For `check`, which looks at every step: where these end. Gaps repeat the row before.
@@ -240,21 +227,17 @@ class WholeRunSimulator(Simulator):
         Times of events end elsewhere in each run, so for them it is a step that all should reach.
         """
         self._bridging = True
-        ends: list[float] = []
-        for trial in range(TRIALS):
-            self.reset(_TRIAL_SEED + trial)
-            series = [found for name in observations if (found := self._trajectory(name)).steps]
-            if not ends and self._last_step is not None:
-                self._sort_out()  # `check` takes its notes from this simulator
-            if not ends and not any(map(_is_events, series)):
-                return min((found.steps[-1] for found in series if found.steps), default=None)
-            ends.append(min(map(_end_of, series), default=0))
-            if len(ends) > 2 and max(ends) < 1.001 * min(ends):
-                break  # at a time limit
-        if self.can_finish:
-            return int(max(ends))
-        margin = max(_MARGIN * stdev(ends), min(ends) / 100 * (min(ends) < max(ends)))
-        return int(max(fmean(ends) - margin, min(ends) / 2))
+
+        def trial(number: int) -> list[Trajectory]:
+            self.reset(_TRIAL_SEED + number)
+            return [found for name in observations if (found := self._trajectory(name)).steps]
+
+        first = trial(0)
+        if self._last_step is not None:
+            self._sort_out()  # `check` takes its notes from this simulator
+        if any(map(_is_events, first)) and not self.can_finish:
+            return safe_end(chain([first], map(trial, range(1, TRIALS))))
+        return min((found.steps[-1] for found in first if found.steps), default=None)
 
     def _is_told(self) -> bool:
         """Whether the model gets its length from the analysis."""
@@ -280,14 +263,19 @@ class WholeRunSimulator(Simulator):
             self._reading.decide(STEPS, name, found.choice)
         if found.doubt:
             self._reading.doubt(found.doubt)
-        if name not in self._judged:
+        if name not in self._judged and self._is_just_counted(found):
             self._judged.add(name)
-            if self._is_over_agents(found, self._sizes()):
+            sizes = self._sizes()
+            if sizes.is_agents(found.values, self._lengths(sizes)):
                 self._reading.doubt(
                     f'"{name}" seems to hold a value for each agent at the end of a run, so that '
                     "step 1 is only one agent. Ask for a series that the model records at each "
                     f"step: `simsure check` lists them. If it is one, add {flag(ROWS)}."
                 )
+
+    def _lengths(self, sizes: Sizes) -> Iterator[int]:
+        for _, found in contents(self.names(), self.find, sizes):
+            yield len(found.values)
 
     def _remark_on_number(self, name: str) -> None:
         if name not in self._namesakes:
@@ -372,7 +360,3 @@ class WholeRunSimulator(Simulator):
 
 def _is_events(found: Trajectory) -> bool:
     return isinstance(found, Timed) and found.is_irregular
-
-
-def _end_of(found: Trajectory) -> float:
-    return found.times[-1] / found.size if isinstance(found, Timed) else (found.steps or [0])[-1]

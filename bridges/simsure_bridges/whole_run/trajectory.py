@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -103,7 +104,11 @@ def evenly_spaced(times: Sequence[float]) -> bool:
 
 
 class SeveralColumns(InputError):
-    first = ""  # the name of its first column
+    shape: Sequence[int] = ()
+    first = ""  # the name of its first column, which ends in a position
+
+    def column(self, later: int) -> str:
+        return re.sub(r"\d+(?=\]$)", lambda place: str(int(place[0]) + later), self.first)
 
 
 def several_columns(name: str, shape: Sequence[int], one: str) -> InputError:
@@ -112,5 +117,5 @@ def several_columns(name: str, shape: Sequence[int], one: str) -> InputError:
         "model's own replications, set their number to one, as in --set MC=1: simsure makes the "
         f"runs. Otherwise ask for one series, as in --obs {pasteable(one)}."
     )
-    error.first = one
+    error.shape, error.first = shape, one
     return error

@@ -9,6 +9,7 @@ from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.finding import registry
 from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.clocks import Wish
+from simsure_bridges.whole_run.endings import TRIALS
 
 _ADVICE = "A steady state needs the runs' last step. Give --horizon."
 _TRIAL = "This was a trial run to find the runs' length, which --horizon would give."
@@ -24,7 +25,6 @@ def run_length(request: Request) -> int:
 
 def _length_at(request: Request, point: Parameters) -> int:
     from simsure.query.plan import make_plan
-    from simsure_bridges.whole_run.replay import TRIALS
 
     spec = replace(request.spec, parameters=request.spec.parameters | point)
     if spec.options.get("ends") == "freeze":

@@ -1,5 +1,7 @@
 """Which steps a series has: in Python, in R, and in the table of a program."""
 
+import math
+
 import pytest
 from tests.bridges.driving import FarDriver
 
@@ -76,6 +78,21 @@ def test_a_queue_is_averaged_over_time_though_its_runs_end_anywhere(write):
     early = simsure.transient(model, "n", [1, 50], runs=20, **options)
     assert "record its state at time 0" in " ".join(early.warnings)
     assert not simsure.transient(model, "n", 50, runs=20, **options).warnings
+
+
+def test_the_horizon_leaves_room_for_a_silence_before_a_time_limit(write):
+    code = """
+        import random
+        t, log = 0.0, []
+        while t < 500:
+            log.append((t, random.randrange(2)))
+            t += random.expovariate(0.5)
+    """
+    model, options = write("m.py", code), {"options": {"step": "log[:,0]"}}
+    (estimate,) = simsure.steady_state(model, "log[:,1]", **options, **QUICK).estimates
+    # Such a silence comes to one run in exp(steps / 2).
+    assert 400 < estimate.horizon < 500 - 2 * math.log(10_000)
+    assert abs(estimate.mean - 0.5) < 4 * estimate.standard_error
 
 
 @pytest.mark.parametrize(
@@ -190,7 +207,7 @@ AGENTS = """
     for t in range(steps):
         wealth = [w + random.random() for w in wealth]
         history["total"].append(sum(wealth))
-        history["grid"].append(wealth[:3])
+        history["grid"].append(wealth[:2])
         history["thinned"] += [sum(wealth)] * (t % 2)
 """
 
@@ -201,7 +218,10 @@ def test_a_vector_over_agents_is_no_series(write):
     assert not read(model, "wealth", [1], step="rows")[1]
     assert not read(model, "history.total", [1])[1] + read(model, "history.thinned", [1])[1]
     checkup = simsure.check(model)
-    assert checkup.offered == ["history.total", "history.grid[:,0]"] and not checkup.warnings
+    assert (
+        checkup.offered == ["history.total", "history.grid[:,0]", "history.grid[:,1]"]
+        and not checkup.warnings
+    )
 
 
 @pytest.mark.parametrize(
