@@ -13,7 +13,7 @@ from typing import Any
 from simsure_bridges.errors import InputError
 from simsure_bridges.whole_run.trajectory import Trajectory, several_columns
 
-_NOT_THERE = (SyntaxError, ValueError, LookupError, TypeError, AttributeError)
+NOT_THERE = (SyntaxError, ValueError, LookupError, TypeError, AttributeError)
 
 
 def parts(value: Any) -> Mapping[Any, Any]:
@@ -44,7 +44,7 @@ def look_up(variables: Mapping[Any, Any], name: str) -> tuple[Any, list[Mapping[
             return value, [variables]
     try:
         return _follow(ast.parse(name.strip(), mode="eval").body, variables)
-    except _NOT_THERE:
+    except NOT_THERE:
         return None
 
 
@@ -54,7 +54,7 @@ def names_in(variables: Mapping[Any, Any], depth: int = 2) -> Iterator[str]:
             continue
         try:
             inner = parts(value)
-        except _NOT_THERE:
+        except NOT_THERE:
             continue  # a script may hold anything, such as `columns` that are not a table's
         if inner:
             for part in names_in(inner, depth - 1) if depth else ():

@@ -32,7 +32,7 @@ class RSeries(WholeRunSimulator):
     def names(self) -> list[str]:
         return list(call("series_names")[0])
 
-    def _numbers(self) -> dict[str, float]:
+    def _single_numbers(self) -> dict[str, float]:
         names, values = call("single_numbers")
         return dict(zip(names, np.array(values).tolist(), strict=True))
 

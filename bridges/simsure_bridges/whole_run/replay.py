@@ -69,7 +69,7 @@ class WholeRunSimulator(Simulator):
     def names(self) -> list[str]:
         """The observations of the latest run."""
 
-    def _numbers(self) -> dict[str, float]:
+    def _single_numbers(self) -> dict[str, float]:
         """The single numbers among the latest run's variables."""
         return {}
 
@@ -195,7 +195,7 @@ class WholeRunSimulator(Simulator):
 
     def _sort_out(self) -> list[str]:
         """The observations to offer. A note lists the other series."""
-        sizes = self._sizes()
+        sizes = self._run_sizes()
         everything = dict(contents(self.names(), self.find, sizes))
         numbers = [n for n, f in everything.items() if not f.steps and math.isfinite(f.latest(0))]
         lengths = [len(found.values) for found in everything.values()]
@@ -213,9 +213,9 @@ class WholeRunSimulator(Simulator):
                 self.note(f"{what}: {', '.join(names[:30])}{', …' * (len(names) > 30)}")
         return offered or numbers
 
-    def _sizes(self) -> Sizes:
+    def _run_sizes(self) -> Sizes:
         given = {n: v for n, v in self.with_horizon().items() if type(v) in (int, float)}
-        return Sizes({**given, **self._numbers()})
+        return Sizes({**given, **self._single_numbers()})
 
     def _is_just_counted(self, found: Trajectory) -> bool:
         """Whether neither the run nor the user has said that its rows are steps."""
@@ -265,15 +265,15 @@ class WholeRunSimulator(Simulator):
             self._reading.doubt(found.doubt)
         if name not in self._judged and self._is_just_counted(found):
             self._judged.add(name)
-            sizes = self._sizes()
-            if sizes.is_agents(found.values, self._lengths(sizes)):
+            sizes = self._run_sizes()
+            if sizes.is_agents(found.values, self._series_lengths(sizes)):
                 self._reading.doubt(
                     f'"{name}" seems to hold a value for each agent at the end of a run, so that '
                     "step 1 is only one agent. Ask for a series that the model records at each "
                     f"step: `simsure check` lists them. If it is one, add {flag(ROWS)}."
                 )
 
-    def _lengths(self, sizes: Sizes) -> Iterator[int]:
+    def _series_lengths(self, sizes: Sizes) -> Iterator[int]:
         for _, found in contents(self.names(), self.find, sizes):
             yield len(found.values)
 

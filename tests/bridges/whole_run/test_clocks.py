@@ -120,6 +120,10 @@ def test_a_clock_that_differs_from_the_count_is_named(write, code, name, clock):
     ("code", "name"),
     [
         ("t = np.arange(5.0)", "X"),
+        (
+            "steps = range(10**30); t = np.array(2); days = np.timedelta64(3, 'D'); now = 'later'",
+            "X",
+        ),
         ("df = pd.DataFrame({'day': range(5), 'x': X}); time = np.arange(5) / 2", "df.x"),
         ("total_time = busy_time = sick_days = np.cumsum(X)", "X"),
         ("time = [3, 1, 4, 1, 5]; days = [7] * 5; t = [0, 9]", "X"),
