@@ -19,7 +19,7 @@ from functools import partial
 from pathlib import Path
 
 import psutil
-from suite import own_costs, parallel, recorded, standalone, studies, whole_runs
+from suite import neighbours, own_costs, parallel, recorded, standalone, studies, whole_runs
 from suite.bench import Bench, Row
 
 CASES: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -33,6 +33,7 @@ CASES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "audit": standalone.audit,
     "whole-script": whole_runs.script,
     "whole-program": whole_runs.program,
+    "neighbours": neighbours.neighbours,
     "two-workers": parallel.two_workers,
     "mesa": parallel.mesa,
     "java-market": own_costs.java_market,

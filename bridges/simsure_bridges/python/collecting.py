@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from types import CodeType
 from typing import Any
 
+from simsure_bridges.python.instances import values
 from simsure_bridges.python.reach import attributes, reachable, texts
 
 # fmt: off
@@ -27,7 +28,7 @@ STORES |= {"STORE_SLICE"}
 def find_collector(model: Any) -> Any:
     """`model.datacollector`, or else the first collector that it holds by another name."""
     kind = getattr(sys.modules.get("mesa.datacollection"), "DataCollector", ())
-    held = (value for value in vars(model).values() if isinstance(value, kind))
+    held = (value for value in values(model) if isinstance(value, kind))
     return getattr(model, "datacollector", None) or next(held, None)
 
 

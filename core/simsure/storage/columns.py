@@ -17,6 +17,7 @@ from simsure.results.study import Study
 from simsure.wording import printable
 from simsure_bridges.contract.parameters import plain_text
 from simsure_bridges.errors import InputError
+from simsure_bridges.installing import pip_command
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -136,7 +137,8 @@ def frame(result: Result | Comparison, rows: str | None) -> "DataFrame":
     try:
         import pandas
     except ImportError:
-        raise InputError("to_pandas() needs pandas. Install it with: pip install pandas") from None
+        command = pip_command("install", "pandas")
+        raise InputError(f"to_pandas() needs pandas. Install it with: {command}") from None
     table = pandas.DataFrame(known[rows or result._ROWS])
     # A column of unknown figures is still a column of figures.
     empty = [name for name in table if name not in _TEXT_OR_FLAG and table[name].isna().all()]

@@ -15,7 +15,7 @@ import simsure.Refusal;
  * in every agent, which is most of a reset.
  */
 final class Constants extends BeanDefinitionVisitor {
-    static final String USE_STOCK = "Put dispatch = \"stock\" under [options] in a model.toml.";
+    static final String USE_STOCK = "Add --option dispatch=stock.";
 
     private final Map<Field, Object> inlined = new HashMap<>();
 
