@@ -15,6 +15,7 @@ from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.program import find_command, folder_of
 from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.scratch import Scratch
+from simsure_bridges.whole_run.settings import state_horizon
 
 _SHOWN_BYTES = 1500
 _SCRIPT_BYTES = 2**20
@@ -54,6 +55,8 @@ class CommandSimulator(TableSeries):
 
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
         values, templates = {**parameters, "seed": seed}, self._templates
+        for name in parameters.keys() - self.parameters.keys():
+            state_horizon(name, self._reading)
         for file, text in templates.inputs.items():
             copy = self.scratch.copy_of(file) or self.scratch.folder / file.name
             copy.parent.mkdir(parents=True, exist_ok=True)
@@ -114,7 +117,7 @@ class CommandSimulator(TableSeries):
         fault = f"wrote nothing to {name}" if name else "printed nothing"
         fix = "Have it print or write a table with a row for each step."
         if made:
-            fix = f'It wrote {", ".join(made[:8])}: name its table as "output" under [options].'
+            fix = f"It wrote {', '.join(made[:8])}: name its table with --option output=FILE."
         return ModelError(f"{self._templates.program} {fault}. {fix}", detail=self._last_words())
 
     def _last_words(self) -> str:

@@ -78,6 +78,7 @@ def _above_zero(name: str, value: Any, _: Path) -> Any:
 
 _TABLE = {"step": _like('"t"', str), "step_size": _above_zero, "ends": _one_of("error", "freeze")}
 _WHOLE_RUN = {**_TABLE, "horizon": _like('"T"', str), "files": _files, "folder": _folder}
+_SCRIPT = {"assignments": _one_of("all"), "tables": _one_of("replace", "merge")}
 _ANY_MODEL = {"keep_seeds": _kept_seeds, "ends": _TABLE["ends"]}
 
 OPTIONS: dict[str, dict[str, Reader]] = {
@@ -85,10 +86,11 @@ OPTIONS: dict[str, dict[str, Reader]] = {
         "collect": _one_of("needed", "all"),
         "path": _folders,
         **_WHOLE_RUN,
+        **_SCRIPT,
         **_ANY_MODEL,
         "load": _one_of("each run", "once"),
     },
-    "r": {**_WHOLE_RUN, **_ANY_MODEL},
+    "r": {**_WHOLE_RUN, **_SCRIPT, **_ANY_MODEL},
     "run": {**_WHOLE_RUN, "output": _like('"out.csv"', str), "columns": _columns, "inputs": _files},
     "recorded": {**_TABLE, "run": _like('"run"', str, list), "columns": _columns},
     "jmab": {"dispatch": _one_of("fast", "stock"), **_ANY_MODEL},

@@ -22,14 +22,19 @@ _ENTRY_POINTS = ("__init__", "setup", "step", "update", "end")
 class AgentPySimulator(PythonSimulator):
     can_finish = True
 
-    def __init__(self, model: Any, parameters: Mapping[str, Any], seed_globals: Seeder) -> None:
+    def __init__(
+        self,
+        model: Any,
+        parameters: Mapping[str, Any],
+        seed_globals: Seeder,
+        launched: Mapping[str, Any],
+    ) -> None:
         if not hasattr(model, "sim_setup"):
             raise InputError("simsure needs AgentPy 0.1 or later. Upgrade it.")
         if "seed" in parameters:
             raise InputError('simsure sets "seed" for each run. Use --seed to fix the seeds.')
         self._kind, self.seed_globals = model, seed_globals
-        defaults = model.setup.__globals__.get("parameters")
-        self._defaults = defaults if isinstance(defaults, dict) else {}
+        self._defaults, self._is_launched = launched or file_parameters(model), bool(launched)
         self.step = self._step
         try:
             construct(self._first_model, parameters)
@@ -86,7 +91,7 @@ class AgentPySimulator(PythonSimulator):
         return answered(self, list(dict.fromkeys([*names, *plain])))
 
     def notes(self) -> list[str]:
-        if self._defaults.keys() - self._given.keys() - {"seed", "steps"}:
+        if not self._is_launched and self._defaults.keys() - self._given.keys() - {"seed", "steps"}:
             return ["Parameters that were not set come from `parameters` in the model's file."]
         return []
 
@@ -110,6 +115,11 @@ class AgentPySimulator(PythonSimulator):
     def _lacks(self, name: str) -> bool:
         known = {*self._mentioned, *self.model.log, *self.model.reporters, *dir(self.model)}
         return name not in known and name.partition(".")[0] not in known
+
+
+def file_parameters(model: Any) -> dict[str, Any]:
+    found = model.setup.__globals__.get("parameters")
+    return found if isinstance(found, dict) else {}
 
 
 def _missing_parameter(error: BaseException) -> InputError | None:

@@ -42,9 +42,9 @@ def choose_class(module: ModuleType, name: str) -> type:
             hint = suggest(name, [*known, *functions])
             raise InputError(f'{where} has no class "{name}", nor such a function. {hint}')
         return found
-    models = [c for c in own if _is_model(c)]
+    models = [c for c in own if is_model(c)]
     if not models and all(len(_missing(c)) > 1 for c in own):
-        models = [c for c in dict.fromkeys(classes.values()) if _is_model(c)]
+        models = [c for c in dict.fromkeys(classes.values()) if is_model(c)]
     if len(models) > 1:
         names = [c.__name__ for c in models]
         raise InputError(
@@ -65,14 +65,14 @@ def names_a_model(name: str) -> bool:
     except (ImportError, ValueError):
         return False
     found = members.values() if last == "*" else [members.get(last)]
-    return any(isinstance(c, type) and (_is_model(c) or len(_missing(c)) < 2) for c in found)
+    return any(isinstance(c, type) and (is_model(c) or len(_missing(c)) < 2) for c in found)
 
 
 def _missing(model: type) -> list[str]:
     return [method for method in METHODS if not callable(getattr(model, method, None))]
 
 
-def _is_model(model: type) -> bool:
+def is_model(model: type) -> bool:
     if inspect.isabstract(model) or getattr(model, "_is_protocol", False):
         return False
     return is_mesa(model) or is_agentpy(model) or not _missing(model)

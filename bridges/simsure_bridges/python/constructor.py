@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.python.faults import own_traceback
@@ -23,6 +23,15 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
 }
 
 
+class Own(NamedTuple):
+    """A value from the model's own launcher, which needs no fitting."""
+
+    value: Any
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
 def keywords(model: type) -> dict[str, inspect.Parameter] | None:
     """What the constructor takes by name; None if that cannot be told. `**rest` is under "*"."""
     try:
@@ -32,6 +41,10 @@ def keywords(model: type) -> dict[str, inspect.Parameter] | None:
     return {
         "*" if p.kind is p.VAR_KEYWORD else p.name: p for p in taken if p.kind != p.VAR_POSITIONAL
     }
+
+
+def defaults_of(taken: Mapping[str, inspect.Parameter]) -> dict[str, Any]:
+    return {name: each.default for name, each in taken.items() if each.default is not each.empty}
 
 
 def arguments(model: type, given: Mapping[str, Any], ours: Collection[str] = ()) -> dict[str, Any]:
@@ -57,7 +70,10 @@ def matched(
     if needed:
         flags = " ".join(f"--set {name}=…" for name in needed)
         raise InputError(f"{owner} needs a value for {', '.join(needed)}. Add {flags}")
-    return {n: _fitted(taken[n], value) if n in names else value for n, value in given.items()}
+    fitted = {
+        n: _fitted(taken[n], v) for n, v in given.items() if n in names and type(v) is not Own
+    }
+    return {**{n: v.value if type(v) is Own else v for n, v in given.items()}, **fitted}
 
 
 def construct(build: Callable[[Mapping[str, Any]], Built], parameters: Mapping[str, Any]) -> Built:

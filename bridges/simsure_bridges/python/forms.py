@@ -7,7 +7,9 @@ from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.classes import METHODS
+from simsure_bridges.python.assignments import dotted
+from simsure_bridges.python.call_sites import names_used
+from simsure_bridges.python.classes import METHODS, names_a_model
 from simsure_bridges.python.integrator import is_integrator
 from simsure_bridges.python.locating import model_files
 from simsure_bridges.python.parsing import parse
@@ -15,6 +17,7 @@ from simsure_bridges.shell import pasteable
 
 _FRAMEWORKS = ("mesa", "agentpy")
 _WITHOUT_MODELS = {"matplotlib", "numba", "numpy", "pandas", "pylab", "scipy", "tqdm"}
+_PLAIN_BASES = {"object", "Enum", "IntEnum", "Exception", "NamedTuple", "TextElement"}
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _CLASS = """\
     class Model:
@@ -51,6 +54,27 @@ def borrowed(spec: ModelSpec) -> list[str]:
     known |= {name.partition(".")[0] for name in files}
     names = [name for tree in _trees(files.values()) for name in _library_classes(tree)]
     return [name for name in names if name.partition(".")[0] not in known]
+
+
+def launched(spec: ModelSpec) -> set[str]:
+    """The imported classes that the file may build as models, if it defines none itself."""
+    file = Path(spec.target)
+    if spec.name or not file.is_absolute() or file.suffix != ".py":
+        return set()
+    tree = parse(file)
+    local = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+    if any(map(_may_be_model, local)):
+        return set()
+    used = names_used(tree) - {node.name for node in local}
+    nodes = (node for each in _trees(model_files(spec).values()) for node in ast.walk(each))
+    own = {node.name for node in nodes if isinstance(node, ast.ClassDef) and _may_be_model(node)}
+    foreign = {name.rpartition(".")[2]: name for name in borrowed(spec)}
+    return {name for name in used if name in own or names_a_model(foreign.get(name, ""))}
+
+
+def _may_be_model(node: ast.ClassDef) -> bool:
+    bases = {dotted(base).rpartition(".")[2] for base in node.bases} - _PLAIN_BASES
+    return bool(bases) or not METHODS.keys().isdisjoint(_members(node))
 
 
 def refuse_formless(spec: ModelSpec) -> None:
@@ -108,7 +132,7 @@ def _members(node: ast.ClassDef) -> Iterator[str]:
         if isinstance(inner, ast.FunctionDef):
             yield inner.name
         elif isinstance(inner, ast.Assign):
-            yield from map(_dotted, inner.targets)
+            yield from map(dotted, inner.targets)
 
 
 def _outside_definitions(node: ast.AST) -> Iterator[ast.AST]:
@@ -136,15 +160,7 @@ def _library_classes(tree: ast.Module) -> Iterator[str]:
             used += node.bases
         elif isinstance(node, ast.Assign) and node in tree.body:
             used.append(node.value)
-    for name in map(_dotted, used):
+    for name in map(dotted, used):
         top, dot, rest = name.partition(".")
         if top in modules:
             yield modules[top] + dot + rest
-
-
-def _dotted(node: ast.expr) -> str:
-    if isinstance(node, ast.Attribute):
-        return f"{_dotted(node.value)}.{node.attr}"
-    if isinstance(node, ast.Subscript):  # as in Base[int]
-        return _dotted(node.value)
-    return node.id if isinstance(node, ast.Name) else ""

@@ -1,15 +1,19 @@
 """Build a Python model in this process."""
 
+from collections.abc import Mapping
 from contextlib import ExitStack
+from typing import Any
 
 from simsure_bridges.contract.nesting import loading
 from simsure_bridges.contract.sequences import restore
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.python import forms
-from simsure_bridges.python.agentpy_model import AgentPySimulator
-from simsure_bridges.python.classes import choose_class, is_agentpy, is_mesa, names_a_model
+from simsure_bridges.python.agentpy_model import AgentPySimulator, file_parameters
+from simsure_bridges.python.choosing import choose
+from simsure_bridges.python.classes import is_agentpy, is_mesa, names_a_model
+from simsure_bridges.python.constructor import Own, defaults_of, keywords
 from simsure_bridges.python.faults import translate_opening
-from simsure_bridges.python.importing import import_model, prepare_imports
+from simsure_bridges.python.importing import prepare_imports
 from simsure_bridges.python.integrator import IntegratorSimulator, is_integrator
 from simsure_bridges.python.loops import PythonSimulator
 from simsure_bridges.python.mesa_model import MesaSimulator
@@ -17,6 +21,8 @@ from simsure_bridges.python.pickling import unpickle
 from simsure_bridges.python.plain import PlainSimulator
 from simsure_bridges.python.seeding import Seeder, global_seeder
 from simsure_bridges.python.whole import FunctionSimulator, ScriptSimulator, WholePython
+from simsure_bridges.reading import Reading
+from simsure_bridges.whole_run.tables import over_defaults
 
 
 def open_here(spec: ModelSpec) -> PythonSimulator | WholePython:
@@ -44,22 +50,42 @@ def _build(
     if forms.is_script(spec) and not any(map(names_a_model, forms.borrowed(spec))):
         return ScriptSimulator(spec, seed_globals, cleanup)
     forms.refuse_formless(spec)
-    if spec.pickled:
-        model = unpickle(spec.pickled)
-    else:
-        module = import_model(spec)
-        named = getattr(module, spec.name, None)
-        if callable(named) and not isinstance(named, type):  # made by a call, or by a library
-            return FunctionSimulator(spec, seed_globals, cleanup)
-        model = choose_class(module, spec.name)
-    parameters = restore(spec.parameters, spec.sequences)
+    reading = Reading()
+    model, launched = (
+        (unpickle(spec.pickled), {}) if spec.pickled else choose(spec, cleanup, reading)
+    )
+    if not isinstance(model, type):
+        return FunctionSimulator(spec, seed_globals, cleanup)
+    return _stepped(spec, model, launched, reading, seed_globals, cleanup)
+
+
+def _stepped(
+    spec: ModelSpec,
+    model: Any,
+    launched: dict[str, Any],
+    reading: Reading,
+    seed_globals: Seeder,
+    cleanup: ExitStack,
+) -> PythonSimulator:
+    defaults = defaults_of(keywords(model.__init__) or {})
+    own = {name: Own(value) for name, value in launched.items()}
+    if is_agentpy(model):
+        defaults, own = launched or file_parameters(model), {}
+
+    def completed(given: Mapping[str, Any]) -> dict[str, Any]:
+        return {**own, **over_defaults(given, {**defaults, **launched}, spec.options, reading)}
+
+    parameters = completed(restore(spec.parameters, spec.sequences))
     simulator: PythonSimulator
     if is_agentpy(model):
-        simulator = AgentPySimulator(model, parameters, seed_globals)
+        simulator = AgentPySimulator(model, parameters, seed_globals, launched)
     elif is_mesa(model):
         lean = spec.options.get("collect") != "all"
         simulator = MesaSimulator(model, parameters, seed_globals, cleanup, lean)
     else:
         simulator = PlainSimulator(model, parameters, seed_globals)
-    simulator.sequences = spec.sequences
+    simulator.sequences, take = spec.sequences, simulator.take
+    reading.decisions.update(simulator._reading.decisions)
+    reading.doubts.update(simulator._reading.doubts)
+    vars(simulator).update(_reading=reading, take=lambda given: take(completed(given)))
     return simulator

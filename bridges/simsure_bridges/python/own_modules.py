@@ -3,7 +3,6 @@
 import ast
 import linecache
 import sys
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from copy import deepcopy
@@ -15,14 +14,18 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.assignments import assigned, replace_assignments
+from simsure_bridges.python.assignments import assignments, replace_assignments
 from simsure_bridges.python.locating import installed
 from simsure_bridges.python.parsing import parse
 from simsure_bridges.whole_run.scratch import Scratch
+from simsure_bridges.whole_run.settings import Assignment, Setting, file_name
 
 
 class OwnModules(Loader):
-    """Finds and loads them. Whatever they ask, they are in the scratch folder."""
+    """Finds and loads them. Whatever they ask, they are in the scratch folder.
+
+    The first of `folders` is the model's.
+    """
 
     def __init__(self, files: Mapping[str, Path], folders: list[Path], scratch: Scratch) -> None:
         self._files, self._folders = files, {*folders, scratch.outside}
@@ -33,24 +36,27 @@ class OwnModules(Loader):
             with suppress(InputError):  # compiled code, or a fault that importing it will name
                 self._trees[name] = parse(file)
                 linecache.cache[str(self.places[name])] = linecache.cache[str(file)]
-        self._parameters: Mapping[str, Any] = {}
+        self._names = {name: file_name(file, folders[0]) for name, file in files.items()}
+        self._values: Mapping[Setting, Any] = {}
+        self._merge = False
         self._codes: dict[str, CodeType] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_codes": {}}  # code has no pickle
 
-    def assigned(self) -> Counter[str]:
-        return sum(map(assigned, self._trees.values()), Counter())
+    def assignments(self, script: str) -> list[Assignment]:
+        trees = self._trees.items()
+        return [it for n, tree in trees for it in assignments(tree, self._names[n], n == script)]
 
-    def assign(self, parameters: Mapping[str, Any]) -> None:
-        if repr(parameters) != repr(self._parameters):  # 1, 1.0 and True differ
-            self._parameters, self._codes = parameters, {}
+    def assign(self, values: Mapping[Setting, Any], merge: bool = False) -> None:
+        if repr(values) != repr(self._values):  # 1, 1.0 and True differ
+            self._values, self._merge, self._codes = values, merge, {}
         self._compile()
 
     def _compile(self) -> None:
         for name in self._trees.keys() - self._codes.keys():
-            tree = deepcopy(self._trees[name]) if self._parameters else self._trees[name]
-            replace_assignments(tree, self._parameters)
+            tree = deepcopy(self._trees[name]) if self._values else self._trees[name]
+            replace_assignments(tree, self._names[name], self._values, self._merge)
             self._codes[name] = compile(tree, self.places[name], "exec", dont_inherit=True)
 
     def find_spec(

@@ -5,7 +5,7 @@ import inspect
 import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from copy import deepcopy
 from importlib import import_module
 from multiprocessing import spawn
@@ -19,7 +19,7 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.python import variables
 from simsure_bridges.python.children import preparation
-from simsure_bridges.python.constructor import arguments
+from simsure_bridges.python.constructor import arguments, defaults_of
 from simsure_bridges.python.faults import own_traceback, translate_opening
 from simsure_bridges.python.generators import Mixing
 from simsure_bridges.python.locating import folder, own_files
@@ -27,10 +27,12 @@ from simsure_bridges.python.own_modules import OwnModules
 from simsure_bridges.python.pickling import unpickle
 from simsure_bridges.python.seeding import Seeder
 from simsure_bridges.python.series import PythonSeries
+from simsure_bridges.python.standing_in import hide_plots, may_plot, replace
 from simsure_bridges.whole_run.own_seeds import MODULUS, offset
 from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
-from simsure_bridges.whole_run.settings import check_assigned
+from simsure_bridges.whole_run.settings import Landing, Setting, state_arguments, state_horizon
+from simsure_bridges.whole_run.tables import over_defaults
 
 
 class WholePython(PythonSeries):
@@ -50,7 +52,7 @@ class WholePython(PythonSeries):
         self.scratch = Scratch(home, text, needed, spec.directory, spec.options, imported_from)
         cleanup.callback(self.scratch.close)
         self._modules = OwnModules(own, [home, *imported_from], self.scratch)
-        self._plots = any(name in text for name in ("matplotlib", "pylab", "seaborn", ".plot"))
+        self._plots = may_plot(text)
 
     @abstractmethod
     def _run(self, seed: int, parameters: dict[str, Any]) -> Mapping[Any, Any]: ...
@@ -60,11 +62,11 @@ class WholePython(PythonSeries):
         mixing = Mixing(seed, self.options.get("keep_seeds", ()), self._reading)
         with ExitStack() as stack:
             if self._plots:
-                _hide_plots(stack)
+                hide_plots(stack)
             path = self._modules.places.get(self._module, self._spec.target)
-            _replace(stack, sys, "argv", [str(path)])
+            replace(stack, sys, "argv", [str(path)])
             for_children = preparation(self._modules, mixing, self._script)
-            _replace(stack, spawn, "get_preparation_data", for_children)
+            replace(stack, spawn, "get_preparation_data", for_children)
             for context in (self.scratch.entered(), self._modules.importable(), mixing.applied()):
                 stack.enter_context(context)
             try:
@@ -99,13 +101,24 @@ class ScriptSimulator(WholePython):
     def __init__(self, spec: ModelSpec, seed_globals: Seeder, cleanup: ExitStack) -> None:
         super().__init__(spec, seed_globals, cleanup)
         self._script = self._module
-        script, counts = Path(spec.target).name, self._modules.assigned()
-        self.elsewhere = f"For what a function returns, name it: {script}:FUNCTION."
-        check_assigned(script, [*spec.parameters, *filter(None, [self.horizon])], counts)
-        self._modules.assign(spec.parameters)
+        script = Path(spec.target)
+        self.elsewhere = f"For what a function returns, name it: {script.name}:FUNCTION."
+        self._places = self._modules.assignments(self._module)
+        self._landing = Landing(script, spec.directory, spec.options, self._reading)
+        named = {**dict.fromkeys(filter(None, [self.horizon])), **spec.parameters}
+        self._landing.state(named, self._places)
+        self._assign(spec.parameters)
+
+    def _assign(self, parameters: dict[str, Any]) -> dict[Setting, Any]:
+        values = {each: parameters[each.key] for each in self._landing.settings(parameters)}
+        self._modules.assign(values, merge=self.options.get("tables") == "merge")
+        return values
 
     def _run(self, seed: int, parameters: dict[str, Any]) -> Mapping[Any, Any]:
-        self._modules.assign(parameters)
+        self._landing.state(parameters, self._places)
+        for name in parameters.keys() - self.parameters.keys():
+            state_horizon(name, self._reading)
+        values = self._assign(parameters)
         self._seed_globals(seed)
         with self._as_module("__main__") as module:
             try:
@@ -113,10 +126,9 @@ class ScriptSimulator(WholePython):
             except SystemExit as error:
                 if error.code not in (None, 0):
                     raise
-        for name, given in parameters.items():
-            now = getattr(module, name, given)
-            if isinstance(now, (int, float, str)) and now != given:
-                self.note(f"The script itself changes {name} after it is set.")
+        for setting, given in values.items():
+            if not setting.file and _is_changed(given, getattr(module, setting.name, given)):
+                self._landing.state_changed(setting.name)
         return vars(module)
 
 
@@ -137,7 +149,12 @@ class FunctionSimulator(WholePython):
             seeds = [name for name in SEED_NAMES if name in taken][:1]
             if not hasattr(function, "__name__"):  # a partial function has none for messages
                 function.__name__ = self._spec.name
-            given = arguments(function, restore(deepcopy(parameters), self._spec.sequences), seeds)
+            given = restore(deepcopy(parameters), self._spec.sequences)
+            given = over_defaults(given, defaults_of(taken), self.options, self._reading)
+            given = arguments(function, given, seeds)
+            state_arguments(self._spec.name, self.parameters, taken, self._reading)
+            for name in parameters.keys() - self.parameters.keys():
+                state_horizon(name, self._reading, defaults_of(taken).get(name))
             self._seed_globals(seed)
             result = function(**given, **dict.fromkeys(seeds, seed))
         if result is None:
@@ -167,19 +184,7 @@ class FunctionSimulator(WholePython):
         return found
 
 
-def _replace(stack: ExitStack, owner: object, name: str, value: object) -> None:
-    stack.callback(setattr, owner, name, getattr(owner, name))
-    setattr(owner, name, value)
-
-
-def _hide_plots(stack: ExitStack) -> None:
-    """No window opens, and the run's figures are closed with it."""
-    with suppress(ImportError):
-        library = import_module("matplotlib")
-        if "matplotlib.pyplot" not in sys.modules:
-            library.use("Agg")
-        pyplot = import_module("matplotlib.pyplot")
-        for owner, name in ((library, "use"), (pyplot, "show"), (pyplot, "pause")):
-            _replace(stack, owner, name, lambda *_, **__: None)
-        before = set(pyplot.get_fignums())
-        stack.callback(lambda: list(map(pyplot.close, set(pyplot.get_fignums()) - before)))
+def _is_changed(given: Any, now: Any) -> bool:
+    if isinstance(given, dict) and isinstance(now, dict):
+        return any(_is_changed(item, now.get(key, item)) for key, item in given.items())
+    return isinstance(now, (int, float, str)) and now != given

@@ -17,7 +17,7 @@ is_call_to <- function(x, names) {
 is_assignment <- function(x) is_call_to(x, c("<-", "=", "<<-")) && !is.call(x[[2L]])
 is_definition <- function(x) is_assignment(x) && is_call_to(x[[3L]], "function")
 
-# Gives the names that the file assigns, its functions (those with a seed first), whether it
+# Gives the file's assignments, its functions (those with a seed first), whether it
 # computes anything, and whether it sources other files.
 load_whole <- function(path, copy, code) guarded({
   home <<- normalizePath(dirname(path), "/")
@@ -28,8 +28,9 @@ load_whole <- function(path, copy, code) guarded({
   }
   parsed(path, code)
   main <<- parsed(copy, code)
-  run <<- list2env(list(parameters = list(), assigned = character()))
-  lapply(main, with_parameters)
+  run <<- list2env(list(settings = list(), assigned = character()))
+  lines <- lines_of(main)
+  for (i in seq_along(main)) with_parameters(main[[i]], basename(copy), lines[[i]])
   definitions <- Filter(is_definition, as.list(main))
   seeded <- vapply(definitions, function(x) any(grepl("seed", names(x[[3L]][[2L]]))), NA)
   idle <- function(x) {
@@ -44,11 +45,18 @@ load_whole <- function(path, copy, code) guarded({
   )
 })
 
+lines_of <- function(block) vapply(attr(block, "srcref"), function(place) place[[1L]], 0L)
+
 # The statement with the parameters' values. `x <- 2 * x` is derived, and a loop's body is no part.
-with_parameters <- function(statement) {
+with_parameters <- function(statement, file, line, branches = character()) {
   if (is_call_to(statement, c("{", "if"))) {
+    lines <- lines_of(statement) # which only braces have
+    fork <- paste(line, length(branches))
     for (i in seq_along(statement)[-1L]) {
-      if (is.call(statement[[i]])) statement[[i]] <- with_parameters(statement[[i]])
+      if (!is.call(statement[[i]])) next
+      within <- c(branches, if (is_call_to(statement, "if")) paste0(fork, "=", i))
+      at <- if (length(lines)) lines[[i]] else line
+      statement[[i]] <- with_parameters(statement[[i]], file, at, within)
     }
     return(statement)
   }
@@ -58,19 +66,52 @@ with_parameters <- function(statement) {
     targets <- c(targets, as.character(value[[2L]]))
     value <- value[[3L]]
   }
-  own <- setdiff(targets, variables_in(value))
-  run$assigned <- c(run$assigned, own)
-  chosen <- intersect(own, names(run$parameters))
-  if (!length(chosen)) return(statement)
-  replacements <- lapply(chosen, function(name) {
-    given <- run$parameters[[name]]
-    form <- c(numeric = "a number such as 0.5", logical = "true or false")[default_type(value)]
-    if (is.character(given) && !is.na(form)) {
-      refuse("The parameter ", name, " must be ", form, ', not "', given[[1L]], '".')
-    }
-    call("<-", as.name(name), given)
-  })
+  replacements <- list()
+  for (name in setdiff(targets, variables_in(value))) {
+    setting <- Find(function(each) {
+      each$name == name && each$file %in% c("", file) && each$line %in% c(0, line)
+    }, run$settings)
+    is_set <- !length(run$settings) || name %in% vapply(run$settings, `[[`, "", "name")
+    about <- if (is_set) c(toString(deparse(value, control = "niceNames")), entries(value))
+    fields <- c(name, file, line, paste(branches, collapse = ","), about)
+    run$assigned <- c(run$assigned, paste(fields, collapse = "\037"))
+    if (!is.null(setting)) replacements <- c(replacements, replacement(name, value, setting$value))
+  }
+  if (!length(replacements)) return(statement)
   as.call(c(quote(`{`), if (length(targets) > 1L) statement, replacements))
+}
+
+replacement <- function(name, old, given) {
+  form <- c(numeric = "a number such as 0.5", logical = "true or false")[default_type(old)]
+  if (is.character(given) && !is.na(form)) {
+    refuse("The parameter ", name, " must be ", form, ', not "', given[[1L]], '".')
+  }
+  call("<-", as.name(name), if (run$merge) with_old_entries(old, given) else given)
+}
+
+is_table <- function(value) is.list(value) && !is.null(names(value))
+
+# Code that computes the old value, and puts a table's entries into it.
+with_old_entries <- function(old, given) {
+  if (is_table(given)) as.call(list(merged, old, given)) else given
+}
+
+merged <- function(old, new) {
+  if (!is_table(new) || is.null(names(old))) return(new)
+  for (name in names(new)) {
+    item <- merged(if (name %in% names(old)) old[[name]], new[[name]])
+    if (is.list(old)) old[name] <- list(item) else old[[name]] <- item
+  }
+  old
+}
+
+# The paths in a list or vector that is written out, or "" for a value that could be any.
+entries <- function(code) {
+  if (!is_call_to(code, c("list", "c"))) return(if (is.language(code)) "" else character())
+  items <- as.list(code)[-1L]
+  unlist(lapply(setdiff(names(items), ""), function(name) {
+    c(name, sprintf("%s\036%s", name, setdiff(entries(items[[name]]), "")))
+  }))
 }
 
 # all.vars(), without the field of `table$field`: `rate <- table$rate` is not derived from rate.
@@ -79,10 +120,13 @@ variables_in <- function(x) {
   if (is.call(x)) unlist(lapply(as.list(x)[-1L], variables_in)) else all.vars(x)
 }
 
-evaluate <- function(statements, envir) {
+evaluate <- function(statements, envir, file) {
   value <- NULL
+  lines <- if (length(run$settings)) lines_of(statements)
   for (i in seq_along(statements)) {
-    if (is.call(statements[[i]])) statements[[i]] <- with_parameters(statements[[i]])
+    if (length(lines) && is.call(statements[[i]])) {
+      statements[[i]] <- with_parameters(statements[[i]], file, lines[[i]])
+    }
     state <- globalenv()$.Random.seed
     value <- eval(statements[i], envir)
     if (is.null(globalenv()$.Random.seed)) assign(".Random.seed", state, globalenv())
@@ -94,6 +138,7 @@ source_in_run <- function(file, local = FALSE, ..., chdir = FALSE, encoding = "U
   envir <- if (isTRUE(local)) parent.frame() else if (isFALSE(local)) globalenv() else local
   code <- if (is.character(file) && missing(encoding)) mended_code(path.expand(file))
   if (!length(code)) code <- readLines(file, warn = FALSE, encoding = encoding)
+  name <- if (is.character(file)) from_script(file) else "source"
   was_main <- run$is_main
   run$is_main <- FALSE
   on.exit(run$is_main <- was_main)
@@ -101,8 +146,20 @@ source_in_run <- function(file, local = FALSE, ..., chdir = FALSE, encoding = "U
     before <- setwd(dirname(file))
     on.exit(setwd(before), add = TRUE)
   }
-  value <- evaluate(parsed(if (is.character(file)) file else "source", code), envir)
+  value <- evaluate(parsed(if (is.character(file)) file else "source", code), envir, name)
   invisible(list(value = value, visible = FALSE))
+}
+
+# The file's path from the script's folder, or from the copy of that.
+from_script <- function(file) {
+  parts <- function(path) strsplit(normalizePath(path, "/", mustWork = FALSE), "/")[[1L]]
+  own <- parts(file)
+  ways <- lapply(c(dirname(copied), home), function(folder) {
+    start <- parts(folder)
+    shared <- sum(cumprod(own[seq_along(start)] == start), na.rm = TRUE)
+    c(rep("..", length(start) - shared), own[seq_along(own) > shared])
+  })
+  paste(ways[[which.min(lengths(ways))]], collapse = "/")
 }
 
 # Scripts go to their own folder, often by a path on their author's machine or by asking RStudio.
@@ -177,20 +234,25 @@ end_run <- function() guarded({
   list(seeded, run$notes)
 })
 
-# Gives the names that were assigned.
-run_file <- function(seed, parameters) guarded({
-  run$parameters <- parameters
+# Gives the assignments, and the parameters that the script went on to change.
+run_file <- function(seed, settings) guarded({
+  run$settings <- settings
   run$assigned <- character()
   run$variables <- globalenv()
   real_set_seed(seed, "default", "default", "default")
-  withRestarts(evaluate(main, globalenv()), simsure_quit = nothing)
-  for (name in intersect(names(parameters), ls(globalenv()))) {
-    if (!identical(globalenv()[[name]], parameters[[name]])) {
-      run$notes <- c(run$notes, paste("The script itself changes", name, "after it is set."))
-    }
-  }
-  list(run$assigned)
+  withRestarts(evaluate(main, globalenv(), basename(copied)), simsure_quit = nothing)
+  changed <- Filter(function(each) {
+    now <- globalenv()[[each$name]]
+    !nzchar(each$file) && !is.null(now) && is_changed(each$value, now)
+  }, settings)
+  list(run$assigned, vapply(changed, `[[`, "", "name"))
 })
+
+is_changed <- function(given, now) {
+  if (!is_table(given)) return(!identical(given, now))
+  shared <- intersect(names(given), names(now))
+  any(vapply(shared, function(name) is_changed(given[[name]], now[[name]]), NA))
+}
 
 # Gives its arguments, the type of each one's default, and all functions that there are.
 describe_function <- function(name) guarded({
@@ -199,8 +261,20 @@ describe_function <- function(name) guarded({
   list(as.character(names(defaults)), vapply(defaults, default_type, ""), as.character(defined))
 })
 
+# Gives the paths in an argument's default.
+default_entries <- function(name, argument) guarded({
+  default <- formals(globalenv()[[name]])[argument]
+  list(as.character(if (has_default(default[[1L]])) entries(default[[1L]])))
+})
+
+has_default <- function(code) !is.null(code) && !identical(code, quote(expr = ))
+
 run_function <- function(name, seed, arguments) guarded({
   real_set_seed(seed)
+  defaults <- if (run$merge) Filter(has_default, as.list(formals(globalenv()[[name]])))
+  for (each in intersect(names(arguments), names(defaults))) {
+    arguments[each] <- list(with_old_entries(defaults[[each]], arguments[[each]]))
+  }
   result <- withRestarts(do.call(name, arguments, envir = globalenv()), simsure_quit = nothing)
   if (is.null(result)) {
     refuse(name, " returns nothing. Let it end with its series, as in: list(Y = Y, C = C)")

@@ -1,6 +1,6 @@
 """R functions and scripts as whole-run models. whole.R makes the runs."""
 
-from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.own_seeds import MODULUS, offset
 from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
-from simsure_bridges.whole_run.settings import check_assigned
+from simsure_bridges.whole_run.settings import Assignment, Landing, state_arguments, state_horizon
+from simsure_bridges.whole_run.tables import doubt_dropped
 
 
 class WholeR(RSeries):
@@ -33,9 +34,10 @@ class WholeR(RSeries):
             self.elsewhere = f"For what a function returns, name it: {script}:FUNCTION."
             if not works[0]:
                 raise _formless(script, list(defined))
+            self._landing = Landing(self._path, spec.directory, spec.options, self._reading)
             if not sources[0]:  # or else only a run can tell
-                names = [*spec.parameters, *filter(None, [self.horizon])]
-                check_assigned(script, names, Counter(assigned))
+                named = dict.fromkeys(filter(None, [self.horizon])) | spec.parameters
+                self._landing.state(named, _assignments(assigned))
 
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
         check_seed(seed)
@@ -43,7 +45,8 @@ class WholeR(RSeries):
         seeds_kept = [seed, *(s for s in self.options.get("keep_seeds", ()) if type(s) is int)]
         with self.scratch.entered():
             try:
-                call("begin_run", seeds | {"keep": seeds_kept, "is_main": not self._name})
+                how = {"is_main": not self._name, "merge": self.options.get("tables") == "merge"}
+                call("begin_run", seeds | how | {"keep": seeds_kept})
                 if self._name:
                     self._function(seed)
                 else:
@@ -55,8 +58,18 @@ class WholeR(RSeries):
             self.note(note)
 
     def _script(self, seed: int, parameters: dict[str, Any]) -> None:
-        (assigned,) = call("run_file", seed, parameters)
-        check_assigned(self._path.name, parameters, Counter(assigned))
+        landing = self._landing
+        settings = {
+            each.key: each._asdict() | {"value": parameters[each.key]}
+            for each in landing.settings(parameters)
+        }
+        assigned, changed = call("run_file", seed, settings)
+        if parameters:
+            landing.state(parameters, _assignments(assigned))
+        for name in parameters.keys() - self.parameters.keys():
+            state_horizon(name, self._reading)
+        for name in changed:
+            landing.state_changed(name)
 
     def _function(self, seed: int) -> None:
         # What its file draws must not be drawn again in the call.
@@ -70,6 +83,13 @@ class WholeR(RSeries):
             self.horizon = "steps"
         parameters = self.with_horizon()
         check_parameters(parameters, taken)
+        state_arguments(self._name, self.parameters, taken, self._reading)
+        for name, value in parameters.items():
+            if name not in self.parameters:
+                state_horizon(name, self._reading)
+            elif isinstance(value, dict):
+                (paths,) = call("default_entries", self._name, name)
+                doubt_dropped(name, value, _entries(list(paths)), self.options, self._reading)
         for name in [name for name in SEED_NAMES if name in taken][:1]:
             if name in parameters:
                 raise InputError(
@@ -77,6 +97,21 @@ class WholeR(RSeries):
                 )
             parameters[name] = seed
         call("run_function", self._name, seed, parameters)
+
+
+def _assignments(texts: Iterable[str]) -> list[Assignment]:
+    """As `with_parameters` writes them. Those that are not set come without their value."""
+    found = []
+    for text in dict.fromkeys(texts):
+        name, file, line, forks, *about = text.split("\x1f")
+        branches = tuple(fork.partition("=")[::2] for fork in forks.split(",") if fork)
+        value = "".join(about[:1])
+        found.append(Assignment(name, file, int(line), value, branches, _entries(about[1:])))
+    return found
+
+
+def _entries(paths: list[str]) -> tuple[tuple[str, ...], ...] | None:
+    return None if "" in paths else tuple(tuple(path.split("\x1e")) for path in paths)
 
 
 def _formless(script: str, defined: list[str]) -> InputError:

@@ -62,7 +62,7 @@ def test_text_is_one_argument_and_never_code(run):
         ("echo why >&2; exit 3", {}, ModelError, "(?s)status 3.*why"),
         ("echo reason > errors.txt; exit 1", {}, ModelError, "(?s)errors.txt.*reason"),
         ("true", {}, ModelError, "printed nothing"),
-        ("echo 1 > t.csv", {}, ModelError, 'wrote t.csv: name its table as "output"'),
+        ("echo 1 > t.csv", {}, ModelError, "wrote t.csv: name its table with --option output="),
         ("printf 'z\\n1\\n2\\n'", {}, InputError, 'no observation "y"'),
         ("printf 'y\\n1\\n'", {}, InputError, "past the end"),
         ("printf 't,y,z\\n1,2,3\\n2,2,3\\n3,4'", {}, InputError, "ragged or cut off"),
