@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from simsure.engine.against_defaults import AgainstDefaults
 from simsure.engine.recorded import check_recorded
 from simsure.engine.request import Execution
 from simsure.engine.workers import Workers
@@ -70,7 +71,9 @@ def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterato
         if finding.status == "passed":
             passed.add(check.name)
     if passed >= {"fresh_process" if survey.new_process else "repeats", "seeds_differ"}:
-        yield from _probed(spec, order)
+        yield from _probed(spec, survey, order)
+    if "fresh_process" in passed or ("repeats" in passed and not survey.new_process):
+        AgainstDefaults(spec, survey, order, call_check).make()
     if "fresh_process" in passed:
         for name, variant in registry.variants(spec).items():
             registry.prepare(variant)
@@ -78,8 +81,9 @@ def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterato
             yield Finding._of("variant", f"The run is the same with {name}", fault)
 
 
-def _probed(spec: ModelSpec, order: dict[str, Any]) -> Iterator[Finding]:
+def _probed(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterator[Finding]:
     """The examinations of an analysis's audit that the survey has not made."""
+    from simsure.engine.last_step import more_than_a_length
     from simsure.runtime.soundness import examination
     from simsure.runtime.soundness.check_runs import OTHER_SEEDS, SEED
     from simsure_proto.simulator_pb2 import Job, Probe
@@ -103,6 +107,7 @@ def _probed(spec: ModelSpec, order: dict[str, Any]) -> Iterator[Finding]:
         ordered = examination.order_of_sets(trial, SEED, first, spec)
         if ordered.warning:
             yield Finding._of("set_order", "The order of a set does not matter", ordered.warning)
+        survey.warnings.extend(more_than_a_length(trial, survey))
 
 
 def call_check(spec: ModelSpec, function: str, order: dict[str, Any]) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 
 from simsure.analysis.source import A, B, Halves, Stopped
 from simsure.analysis.steady.stretches import halves, whole_window
+from simsure.engine.idle import Fingerprint
 from simsure.engine.sweep_point import SweepPoint, for_values, step_limit
 from simsure.query.plan import PARTS
 from simsure.runtime import seeds
@@ -30,6 +31,9 @@ from simsure_proto.simulator_pb2 import Job, Means
 @dataclass
 class PoolSource(SweepPoint):
     _stages: int = 0
+
+    def __post_init__(self) -> None:
+        self.fingerprint = Fingerprint(is_needed=bool(self.parameters))
 
     def runs(self, limit: int | None) -> "_Runs":
         return _Runs(self, limit)
@@ -71,6 +75,7 @@ class _Runs:
         runs = range(min(limit or seeds.PILOT, seeds.PILOT))
         self._series = source.series(TRANSIENT, runs, self._limit, self._job)
         self._see = source.audit.watcher(runs.start, main=source.point == 0)
+        self._mark = source.fingerprint.watcher()
         self._spans: SpanSeries | None = None
         self.ready = self._series.ready
 
@@ -113,6 +118,7 @@ class _Runs:
 
     def _count(self, values: Floats, steps: Integers, columns: Mask) -> None:
         self._see(lambda: self._job(columns), values)
+        self._mark(values)
         # A run that went ahead may have gone further than was needed in the end.
         self._source.board.count(len(steps), int(np.minimum(steps, self._horizon).sum()))
 
@@ -136,6 +142,7 @@ class _Stretches:
         self._left = len(runs)
         self._series = source.series(name, runs, self._horizon, self._job)
         self._see = source.audit.watcher(first, main=source.point == 0 and first == 0)
+        self._mark = source.fingerprint.watcher()
         self.close = self._series.close
 
     def _job(self, _: Mask) -> Job:
@@ -151,6 +158,7 @@ class _Stretches:
         with self._source.waiting(self._horizon):
             values, _ = self._series.take(count, self._wanted)
         self._see(lambda: self._job(self._wanted), values)
+        self._mark(values)
         self._source.board.count(count, count * self._horizon)
         return self._source.by_property(values.reshape(count, len(self.lengths), -1))
 
@@ -172,10 +180,12 @@ class _Pilot:
         stored = StoredBatches(source.journal, source.point)
         self._run = LongRun(source.pool, source.job(), source.plan.width, seed, stored)
         self.skip, self.close = self._run.skip, self._run.close
+        self._mark = source.fingerprint.watcher()
 
     def batches(self, lengths: list[int]) -> Floats:
         with self._source.waiting(self._run.steps + sum(lengths)):
             means = self._run.batches(lengths)
+        self._mark(means)
         new_runs = 0 if self._counted else 1
         self._source.board.count(new_runs, self._run.steps - self._counted)
         self._counted = self._run.steps

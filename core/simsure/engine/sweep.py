@@ -13,6 +13,7 @@ from simsure.analysis.source import Progress
 from simsure.engine import provenance
 from simsure.engine.audit import Audit
 from simsure.engine.comparing import against_baseline
+from simsure.engine.idle import idle_parameters
 from simsure.engine.pool_source import PoolSource
 from simsure.engine.readings import UNCOMPARED, KeptReading
 from simsure.engine.recorded import replay
@@ -36,6 +37,7 @@ from simsure.storage.journal import Journal
 from simsure.wording import point as point_name
 from simsure_bridges.contract.wire import to_failure
 from simsure_bridges.errors import InputError, Interrupted, ModelError, SimsureError, Unsound
+from simsure_bridges.reading import INPUTS
 
 if TYPE_CHECKING:
     from simsure_proto.simulator_pb2 import Rows
@@ -151,6 +153,11 @@ class Sweep:
         faults = self._remarks.said(FAULT)
         failed = [source for source in self._sources if source.error]
         resumed = [_RESUMED] if self._resumed else []
+        reading = self._kept.reading.by_topic()
+        prints = [None if faults or it.error else it.fingerprint.value() for it in self._sources]
+        idle, partly = idle_parameters(request, prints, self._estimates, reading.get(INPUTS, ()))
+        said = [*self._remarks.said(NOTE), *self._audit.notes, *partly]
+        doubts = [*self._remarks.said(WARNING), *self._audit.warnings, *idle]
         result = Result(
             analysis=request.analysis,
             model=provenance.model(request.spec),
@@ -160,12 +167,12 @@ class Sweep:
             steps=self._board.steps,
             seconds=round(seconds, 3),
             estimates=self._estimates,
-            notes=(*resumed, *self._board.notes(), *self._remarks.said(NOTE), *self._audit.notes),
-            warnings=(*faults, *stopped, *self._remarks.said(WARNING), *self._audit.warnings),
+            notes=(*resumed, *self._board.notes(), *said),
+            warnings=(*faults, *stopped, *doubts),
             errors=(*faults, *map(_failure, failed)),
             _refused=not faults and all(isinstance(each.error, InputError) for each in failed),
             folder=self._journal.folder,
-            reading=self._kept.reading.by_topic(),
+            reading=reading,
         )
         reader = journal_reader(self._journal, result)
         result = replace(result, warnings=tuple(warnings(result)), _samples=reader)
