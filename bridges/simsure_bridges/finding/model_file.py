@@ -63,6 +63,7 @@ def _parse(text: str) -> dict[str, Any]:
     line = text.rstrip().split("\n")[-1] if number is None else text.split("\n")[int(number[1]) - 1]
     hints = {
         "[“”„‘’]": 'Replace the typographic quotes with plain ones (").',
+        r"^[^\"'=#]*:[^\"']*=": 'Put a name with a colon in quotes, as in "main.py:N" = 200.',
         r"=\s*-?\d+,\d": "Write decimals with a point, as in 0.01.",
         r'".*\\': "Write paths with / or inside 'single quotes'.",
         r"=\s*(True|False)\b": "Write true and false in lower case.",

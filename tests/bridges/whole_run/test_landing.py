@@ -129,3 +129,11 @@ def test_the_argument_that_gets_the_last_step_is_stated(run, write, language):
     assert y == 1 and reading["a"] == "an argument of f."
     assert "last step" in reading["steps"] and "--set steps=" in reading["steps"]
     assert run(model, {"steps": 250}) == (250, "", {"steps": "an argument of f."})
+
+
+def test_a_model_file_names_an_assignment_in_quotes(run, write):
+    write("m.py", TWICE)
+    start = 'model = "m.py"\n[parameters]\n'
+    assert run(write("m.toml", start + '"m.py:1:G" = 20'), {})[:2] == (25, "")
+    with pytest.raises(InputError, match="name with a colon in quotes"):
+        run(write("m.toml", start + "m.py:1:G = 20"), {})
