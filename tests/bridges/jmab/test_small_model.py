@@ -99,7 +99,7 @@ def test_a_failure_shows_the_models_stack(driver, toy):
 @pytest.mark.parametrize("habit", ["hoards", "raises"])
 def test_a_short_cut_that_a_model_defeats_is_noticed(toy, habit):
     with FarDriver() as own:  # "raises" changes a static field for good
-        with pytest.raises(InputError, match='dispatch = "stock"'):
+        with pytest.raises(InputError, match="dispatch=stock"):
             run(own, toy, 1, **{"trader.habit": habit})
         stock = replace(toy, options={"dispatch": "stock"})
         assert len(run(own, stock, 1, **{"trader.habit": habit})) == len(ROUNDS)
