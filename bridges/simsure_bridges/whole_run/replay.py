@@ -85,7 +85,8 @@ class WholeRunSimulator(Simulator):
 
     def reset(self, seed: int) -> None:
         self._step, self._found = 0, {}
-        self.scratch.run(lambda: self.produce(seed, self.with_horizon()), self._reading)
+        parameters = repr(self.with_horizon())
+        self.scratch.run(lambda: self.produce(seed, self.with_horizon()), self._reading, parameters)
         if self.can_finish:
             self._end = self._last_row()
             self._run_ends[self._end] += 1
@@ -117,6 +118,9 @@ class WholeRunSimulator(Simulator):
         return True
 
     def _new_texts(self, parameters: dict[str, Any]) -> list[str]:
+        """Those that may name files which this scratch folder cannot get."""
+        if self.scratch.copies_on_demand:
+            return []
         return [v for n, v in parameters.items() if type(v) is str and self.parameters.get(n) != v]
 
     def close(self) -> None:

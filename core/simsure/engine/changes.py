@@ -16,6 +16,7 @@ from simsure_bridges.finding.resolve import resolve
 
 # Options that say where a model is, or where its options came from, and not what it is.
 _PLACES = ("cwd", "path", "files", "inputs", "given")
+_PATHS = ("path", "files", "inputs", "folder")  # options that may move along with the model
 _MEMORY_FLAG = re.compile(r"-X(mx|ms|ss)")
 
 
@@ -30,6 +31,8 @@ def same_model(
             "with it. Resume without a model, or start a new analysis."
         )
     spec = _find(stored) if model is None else resolve(model)
+    places = {n: _moved(it, stored, spec) for n, it in stored.options.items() if n in _PATHS}
+    stored = replace(stored, options=stored.options | places)
     if stored.flags:
         spec = replace(spec, options=spec.options | stored.flags | {"given": list(stored.flags)})
     spec = resolve(spec, options=options)
@@ -68,6 +71,17 @@ def _find(stored: ModelSpec) -> ModelSpec:
     if stored.file and not stored.file.exists():
         raise InputError(f"The model {stored.target} is gone. Say where it is with --model.")
     return stored
+
+
+def _moved(place: Any, before: ModelSpec, now: ModelSpec) -> Any:
+    """An option's path or paths, where they have moved along with the model."""
+    if isinstance(place, list):
+        return [_moved(each, before, now) for each in place]
+    old, new = (Path(spec.model_file or spec.file or "").parent for spec in (before, now))
+    if old == new or not isinstance(place, str) or old.drive != Path(place).drive:
+        return place
+    there = os.path.normpath(new / os.path.relpath(place, old))
+    return there if os.path.isabs(place) and os.path.exists(there) else place
 
 
 def _changed_settings(before: ModelSpec, now: ModelSpec, overrides: list[str]) -> Iterator[str]:

@@ -13,6 +13,7 @@ from simsure_bridges.finding.digests import folder
 from simsure_bridges.reading import INPUTS, Decision, Reading
 
 _READING, _BEGAN = "reading", "began"  # kinds of remark in the journal
+_COPYING = 600  # seconds that copying a folder may take
 UNCOMPARED = (
     "The first runs were made by simsure 0.2, which did not record how it read the model or which "
     "files it used. If either has changed, this result mixes two models: start a new analysis."
@@ -25,7 +26,7 @@ class KeptReading:
     def __init__(self, journal: Journal, spec: ModelSpec) -> None:
         self._journal, self._spec = journal, spec
         self._lock = threading.Lock()
-        self._heard = {""}
+        self._heard = {hash("")}  # not the texts, each of which may name thousands of inputs
         self.reading = _stored(journal)
         self._earlier = set(self.reading.decisions)
         # The subjects that can have no new choice: those of earlier sittings, and all inputs.
@@ -39,7 +40,7 @@ class KeptReading:
     def hear(self, text: str) -> None:
         """Take a worker's decisions, or refuse them with an InputError."""
         with self._lock:
-            if text in self._heard:
+            if hash(text) in self._heard:
                 return
             known = self.reading.decisions
             new = [each for each in Reading.from_json(text).decisions if each not in known]
@@ -49,7 +50,7 @@ class KeptReading:
                 known.update(dict.fromkeys(new))
                 self._settled.update(each[:2] for each in new if each.topic == INPUTS)
                 self._journal.add_remark(_READING, json.dumps(new))
-            self._heard.add(text)
+            self._heard.add(hash(text))
 
     def _change(self, new: Decision) -> str:
         if new.topic == INPUTS:
@@ -65,7 +66,11 @@ class KeptReading:
         """Whether the earlier sittings' runs would have read this file, had it been there."""
         if self._began is None or not self._earlier or not (home := folder(self._spec)):
             return False
-        return (home / name).is_file() and (home / name).stat().st_mtime > self._began
+        file, model = home / name, self._spec.file
+        # The model's text is the same as then. If its time is not, the folder was copied since.
+        copied = model.stat().st_mtime if model and model.is_file() else 0
+        since = copied + _COPYING if copied > self._began else self._began
+        return file.is_file() and file.stat().st_mtime > since
 
 
 def check_inputs(journal: Journal, spec: ModelSpec) -> None:

@@ -1,6 +1,7 @@
 """What a run sees of the user's files, and that it leaves them as they were."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -253,6 +254,57 @@ def test_a_log_that_another_program_writes_is_no_change(write, here):
     assert not result.warnings
 
 
+def test_our_own_output_in_the_models_folder_is_no_change(write, here):
+    write("m.py", script("print('starting', flush=True)\ny = 1"))
+    command = [sys.executable, "-m", "simsure", "trace", "m.py", "--obs=y", "--steps=1"]
+    with open("log", "w") as log:
+        running = subprocess.Popen([*command, "--workers=0"], stdout=log, stderr=log)
+    assert running.wait() == 0
+    said = Path("log").read_text()
+    assert "starting" in said and "Warning" not in said
+
+
+def test_a_search_below_the_folder_finds_no_table_of_ours(write):
+    for folder in ("data", "simsure-results/old", "simsure-originals/old/data"):
+        write(f"{folder}/a.csv", "")
+    write("m.py", script("y = len(glob.glob('**/*.csv', recursive=True))"))
+    assert mean(analyse("m.py")) == 1
+    assert mean(analyse("m.py", options={"files": "simsure-results/old"})) == 2
+
+
+def test_a_failure_that_is_not_about_files_copies_nothing(write, little_room):
+    write("results", "x" * 2000)
+    write("m.py", script("y = {'far': 1}['stluser'[::-1]]"))
+    copied, real = [], tree.Tree._copy
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(ModelError, match="results"):
+        patch.setattr(tree.Tree, "_copy", lambda *args: copied.append(args[1]) or real(*args))
+        value("m.py", workers=0)
+    assert [Path(each).name for each in copied] == ["m.py"]
+
+
+def test_what_was_compiled_for_one_point_is_not_used_for_the_next(write):
+    """As Numba's cache does, this keeps the first value that it has seen."""
+    code = """rate = 1
+os.makedirs("__pycache__", exist_ok=True)
+open("__pycache__/compiled", "a").write(str(rate))
+y = int(open("__pycache__/compiled").read(1))"""
+    result = analyse(write("m.py", script(code)), vary={"rate": [1, 2]})
+    assert [round(each.mean) for each in result.estimates] == [1, 2]
+
+
+@pytest.mark.parametrize("has_placeholders", [True, False])
+def test_texts_are_varied_in_one_copy(write, here, monkeypatch, has_placeholders):
+    if not has_placeholders:
+        monkeypatch.setattr(tree.Tree, "_notes_following", lambda self: False)
+    write("code/m.py", script("name = 'none'\ny = int(open(name).read())"))
+    names = [Path(write(name, str(n))).name for n, name in enumerate(["low.txt", "high.txt"])]
+    made, real = [], tree.Tree.__init__
+    monkeypatch.setattr(tree.Tree, "__init__", lambda *args: made.append(1) or real(*args))
+    result = analyse("code/m.py", vary={"name": names})
+    assert ([round(each.mean) for each in result.estimates], result.warnings) == ([0, 1], ())
+    assert (len(made) == 1) == has_placeholders
+
+
 def test_an_error_names_the_users_file_and_not_its_copy(write, here):
     with pytest.raises(ModelError) as raised:
         value(write("m.py", "y = len([])\ny = 1 / y"), workers=0)
@@ -298,3 +350,29 @@ def test_resume_minds_no_other_file_and_keeps_the_options(write, here):
     assert list(result.reading["inputs"]) == ["level"]
     with pytest.raises(InputError, match="options changed"):
         simsure.resume("result", options={"keep_seeds": 4})
+
+
+@pytest.mark.parametrize("model", ["m.py", "model.toml"])
+def test_resume_follows_a_folder_that_has_moved(write, model):
+    write("old/data/level", "1")
+    write("old/m.py", script(READS))
+    write("old/model.toml", 'model = "m.py"\n[options]\nfolder = "data"')
+    options = {"files": "old/data"} | ({"folder": "old/data"} if model == "m.py" else {})
+    analyse(f"old/{model}", out="result", options=options)
+    os.rename("old", "new")
+    more = {"runs": 12, "workers": 0, "report": False}
+    with pytest.raises(InputError, match="options changed"):
+        simsure.resume("result", f"new/{model}", options={"folder": "new"}, **more)
+    result = simsure.resume("result", f"new/{model}", **more)
+    assert (mean(result), result.runs, result.warnings) == (1, 12, ())
+    assert 'starts in "data"' in result.reading["files"][""]
+
+
+def test_resume_takes_no_file_for_new_because_its_folder_was_copied(write):
+    for number in range(200):
+        write(f"old/{number}", "1")
+    write("old/m.py", script("y = int(open(str(random.randrange(200))).read())"))
+    first = analyse("old/m.py", out="result")
+    shutil.copytree("old", "new", copy_function=shutil.copyfile)
+    result = simsure.resume("result", "new/m.py", runs=12, workers=0, report=False)
+    assert len(result.reading["inputs"]) > len(first.reading["inputs"])

@@ -34,9 +34,13 @@ class Choice:
         folders = [folder for folder in folders if folder.drive == home.drive]
         self.base = Path(os.path.commonpath([[home, *home.parents][: LEVELS + 1][-1], *folders]))
         self._own = [self._reach(folder) + os.sep for folder in folders]
-        self._words = set(_WORD.findall(" ".join(_PATH_LIKE.findall(code))))
+        self._words: set[str] = set()
+        self.hear(code)
         self._looks_up = bool(_LOOKS_UP.search(code))
         self._missed: Counter[str] = Counter()  # how often a run lacked something in each folder
+
+    def hear(self, code: str) -> None:
+        self._words.update(_WORD.findall(" ".join(_PATH_LIKE.findall(code))))
 
     def copy_of(self, path: Path) -> Path | None:
         is_near = self.base in (path, *path.parents)

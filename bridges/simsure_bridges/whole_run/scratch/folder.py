@@ -23,6 +23,7 @@ from simsure_bridges.whole_run.scratch.plan import stamp
 from simsure_bridges.whole_run.scratch.tree import Tree
 
 _SHOWN = 3  # names in a message
+_IN_THE_WAY = re.compile("exists|directory|symbolic link", re.IGNORECASE)
 _QUOTED_NAME = re.compile(r"""[/\\'"‘]([^/\\'"‘’\n]+)(?=['"’])""")
 
 
@@ -57,17 +58,22 @@ class Scratch:
             self._plan.add_folder(str(self.folder), also)
         choice.add_early()
         self._tree = Tree(self._plan, str(choice.root))
+        self.copies_on_demand = self._tree.has_placeholders
         self._home, self._began = home, options.get("began") or time.time()
-        self._is_first = True
+        self._start = f', and starts in "{self._name(str(start))}"' if "folder" in options else ""
+        self._is_first, self._parameters = True, ""
         self._digested: dict[str, object] = {}  # each input, with its original's stamp by then
         self.sources = set(map(str, needed))  # which have digests already, and so are no inputs
 
-    def run(self, produce: Callable[[], None], reading: Reading) -> None:
+    def run(self, produce: Callable[[], None], reading: Reading, parameters: str = "") -> None:
         """Make one run in a folder that is as it was before any."""
         if self._is_first:
             self._state_rule(reading)
+        is_alike, self._parameters = parameters == self._parameters, parameters
+        if not is_alike:
+            self._choice.hear(parameters)
         while True:
-            self._restore()
+            self._restore(is_alike)
             originals = Originals(self._choice.whole_folders()) if self._is_first else None
             failure: Exception | None = None
             try:
@@ -108,9 +114,9 @@ class Scratch:
         with suppress(OSError):
             self._temporary.cleanup()
 
-    def _restore(self) -> None:
+    def _restore(self, is_alike: bool) -> None:
         try:
-            self._tree.mend()
+            self._tree.mend(keep_compiled=is_alike)  # Numba compiles global values into its code
         except OSError as error:
             raise InputError(
                 f"The run's scratch folder cannot be made ready: {error}. Free some disk space, "
@@ -118,7 +124,8 @@ class Scratch:
             ) from None
 
     def _state_rule(self, reading: Reading) -> None:
-        reading.decide(FILES, "", "Each run works in a private copy of the model's folder.")
+        rule = f"Each run works in a private copy of the model's folder{self._start}."
+        reading.decide(FILES, "", rule)
         if not self._tree.sees_reading:
             reading.decide(FILES, "inputs", "on this system, the files that the code names.")
         if not self._tree.has_placeholders:
@@ -128,7 +135,7 @@ class Scratch:
     def _bring_what_lacked(self, failure: Exception | None, reading: Reading) -> bool:
         """Plan copies of what the run looked for in vain. Gives whether there was any such."""
         lacked = set(self._tree.followed())
-        if failure is not None and self._tree.has_placeholders:
+        if self._tree.has_placeholders and _IN_THE_WAY.search(str(failure)):
             # To make or remove a folder follows no link, but fails with its name.
             named = set(_QUOTED_NAME.findall(str(failure)))
             lacked |= {path for path in self._plan.placeholders if os.path.basename(path) in named}
@@ -187,12 +194,13 @@ class Scratch:
             for copy, origin in self._plan.files.items()
             if origin in lost and self._tree.is_intact(copy)
         }
-        kept = keep(copies, self._home, self._began)
         reading.doubt(
             f"Your own files changed during the first run: {self._names(changed)}. "
             "If the model did that, it uses an absolute path, and all its runs share those files. "
-            "Use a relative path." + (f" What they held before is kept in {kept}." if kept else "")
+            "Use a relative path."
         )
+        if kept := keep(copies, self._home, self._began):
+            reading.doubt(f"What your changed files held before is kept in {kept}.")
 
     def _name(self, origin: str) -> str:
         """From the model's folder, which may move."""

@@ -49,10 +49,10 @@ def keep(copies: dict[str, str], home: Path, began: float) -> Path | None:
 
 
 def _open_elsewhere() -> set[str]:
-    """Such as the log of `simsure … > log`. Only Linux tells."""
+    """In other processes, or as this one's output, as in `simsure … > log`. Only Linux tells."""
     paths = set()
     for link in glob.glob("/proc/[0-9]*/fd/*"):
         with suppress(OSError):
-            if not link.startswith(f"/proc/{os.getpid()}/"):
+            if not link.startswith(f"/proc/{os.getpid()}/") or link.endswith(("/1", "/2")):
                 paths.add(os.readlink(link))
     return paths

@@ -16,8 +16,8 @@ from typing import Any
 from simsure_bridges.files.owners import SIGNATURE
 
 KEPT = "simsure-originals"
-_NEVER = re.compile(rf"__pycache__|simsure-{SIGNATURE}-\w+")
-_SELDOM_READ = ("node_modules", "simsure-results", KEPT)
+# A model that gathers all tables below its folder must not find ours.
+_NEVER = re.compile(rf"__pycache__|simsure-results|{KEPT}|simsure-{SIGNATURE}-\w+")
 _SIGNS_OF_SELDOM_READ = ("pyvenv.cfg", "conda-meta", "journal.sqlite")
 
 
@@ -105,7 +105,7 @@ def is_seldom_read(path: str) -> bool:
     if not os.path.isdir(path):
         return False
     signs = (os.path.join(path, sign) for sign in _SIGNS_OF_SELDOM_READ)
-    return name[:1] == "." or name in _SELDOM_READ or any(map(os.path.exists, signs))
+    return name[:1] == "." or name == "node_modules" or any(map(os.path.exists, signs))
 
 
 def stamp(path: str) -> tuple[int, int] | None:

@@ -26,16 +26,19 @@ class Tree:
         self._relay = os.path.join(os.path.dirname(root), "relay")
         self._events = Events()
         self._stamps: dict[str, tuple[int, int] | None] = {}  # of the copies as they were made
+        self._compiled: set[str] = set()  # the __pycache__ folders, where Numba keeps its work
         self.stale = {root}  # the paths that may not be as planned
         self.has_placeholders = self._notes_following()
         self.sees_reading = self._events.active or self._notes_reading()
 
-    def mend(self) -> None:
+    def mend(self, keep_compiled: bool) -> None:
         """Undo whatever runs did, and make what was added to the plan."""
         if self._events.active:  # a child of the run may have written since
             self.look()
         for path in sorted(self.stale):
             self._mend(path)
+        while self._compiled and not keep_compiled:
+            _remove(self._compiled.pop())
         self.stale = set()
         self._events.take()
 
@@ -74,7 +77,9 @@ class Tree:
                 _remove(path)
                 with suppress(FileNotFoundError):  # the original may be gone by now
                     self._copy(plan.files[path], path)
-        elif os.path.basename(path) != "__pycache__":  # where Numba keeps what it has compiled
+        elif os.path.basename(path) == "__pycache__":
+            self._compiled.add(path)
+        else:
             _remove(path)
             if path in plan.placeholders and self.has_placeholders:
                 os.symlink(self._relay, path)
