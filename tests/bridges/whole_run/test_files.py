@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -47,6 +49,16 @@ def watching(request, monkeypatch):
 def little_room(monkeypatch):
     monkeypatch.setattr(choice, "EARLY", lambda: Room(50, 1000))
     monkeypatch.setattr(choice, "LOOKED_FOR", lambda: Room(500, 10_000))
+
+
+@pytest.fixture
+def copied(monkeypatch):
+    """The name of each file, whenever it is copied."""
+    names, real = [], tree.Tree._copy
+    monkeypatch.setattr(
+        tree.Tree, "_copy", lambda *args: names.append(Path(args[1]).name) or real(*args)
+    )
+    return names
 
 
 def test_check_does_not_delete_the_users_results(write, here):
@@ -136,6 +148,7 @@ y += os.path.getsize("egral"[::-1])"""
     [
         "open('data/a', 'a').write('0')",
         "open('data/a', 'r+').write('9')",
+        "import mmap; f = open('data/a', 'r+'); kept = mmap.mmap(f.fileno(), 0); kept[0] = 57",
         "os.remove('data/a')",
         "shutil.rmtree('data')",
         "os.rename('data', 'old')",
@@ -161,6 +174,18 @@ def test_files_are_copied_once_and_not_looked_at_in_each_run(write, monkeypatch)
     write("m.py", script("y = int(open('firms/7').read())\nopen('out', 'w')"))
     assert mean(analyse("m.py", runs=40)) == 1
     assert len(looks) < 2 * 200
+
+
+def test_a_database_that_is_only_read_is_copied_once(write, watching, copied):
+    with closing(sqlite3.connect("firms.db")) as database:
+        database.execute("create table firms as select 3")
+    code = """import sqlite3
+database = sqlite3.connect("firms.db")
+(y,) = database.execute("select * from firms").fetchone()
+database.close()"""
+    result = analyse(write("m.py", script(code)))
+    assert (mean(result), list(result.reading["inputs"])) == (3, ["firms.db"])
+    assert copied.count("firms.db") == copied.count("m.py")
 
 
 @pytest.mark.parametrize(
@@ -272,14 +297,12 @@ def test_a_search_below_the_folder_finds_no_table_of_ours(write):
     assert mean(analyse("m.py", options={"files": "simsure-results/old"})) == 2
 
 
-def test_a_failure_that_is_not_about_files_copies_nothing(write, little_room):
+def test_a_failure_that_is_not_about_files_copies_nothing(write, little_room, copied):
     write("results", "x" * 2000)
     write("m.py", script("y = {'far': 1}['stluser'[::-1]]"))
-    copied, real = [], tree.Tree._copy
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(ModelError, match="results"):
-        patch.setattr(tree.Tree, "_copy", lambda *args: copied.append(args[1]) or real(*args))
+    with pytest.raises(ModelError, match="results"):
         value("m.py", workers=0)
-    assert [Path(each).name for each in copied] == ["m.py"]
+    assert copied == ["m.py"]
 
 
 def test_what_was_compiled_for_one_point_is_not_used_for_the_next(write):
@@ -293,16 +316,14 @@ y = int(open("__pycache__/compiled").read(1))"""
 
 
 @pytest.mark.parametrize("has_placeholders", [True, False])
-def test_texts_are_varied_in_one_copy(write, here, monkeypatch, has_placeholders):
+def test_texts_are_varied_in_one_copy(write, monkeypatch, copied, has_placeholders):
     if not has_placeholders:
         monkeypatch.setattr(tree.Tree, "_notes_following", lambda self: False)
     write("code/m.py", script("name = 'none'\ny = int(open(name).read())"))
     names = [Path(write(name, str(n))).name for n, name in enumerate(["low.txt", "high.txt"])]
-    made, real = [], tree.Tree.__init__
-    monkeypatch.setattr(tree.Tree, "__init__", lambda *args: made.append(1) or real(*args))
     result = analyse("code/m.py", vary={"name": names})
     assert ([round(each.mean) for each in result.estimates], result.warnings) == ([0, 1], ())
-    assert (len(made) == 1) == has_placeholders
+    assert (copied.count("m.py") == 1) == has_placeholders
 
 
 def test_an_error_names_the_users_file_and_not_its_copy(write, here):

@@ -8,9 +8,10 @@ import struct
 import sys
 from contextlib import suppress
 
-_READ = 0x1 | 0x10  # ACCESS, CLOSE_NOWRITE
-# MODIFY, ATTRIB, CLOSE_WRITE, MOVED_FROM, MOVED_TO, CREATE, DELETE, DELETE_SELF, MOVE_SELF
-_CHANGED = 0x2 | 0x4 | 0x8 | 0x40 | 0x80 | 0x100 | 0x200 | 0x400 | 0x800
+_OPENED = 0x20
+_READ = 0x1 | 0x8 | 0x10  # ACCESS, CLOSE_WRITE, CLOSE_NOWRITE. SQLite opens for writing to read.
+# MODIFY, ATTRIB, MOVED_FROM, MOVED_TO, CREATE, DELETE, DELETE_SELF, MOVE_SELF
+_CHANGED = 0x2 | 0x4 | 0x40 | 0x80 | 0x100 | 0x200 | 0x400 | 0x800
 _OVERFLOW = 0x4000
 _HEAD = struct.Struct("iIII")
 
@@ -32,14 +33,14 @@ class Events:
     def watch(self, folder: str) -> None:
         if self.active:
             key = self._library.inotify_add_watch(
-                self._queue, os.fsencode(folder), _READ | _CHANGED
+                self._queue, os.fsencode(folder), _OPENED | _READ | _CHANGED
             )
             self._folders[key] = folder
             if key < 0:
                 self.close()
 
-    def take(self) -> tuple[set[str], set[str]] | None:
-        """The paths that were read before any change, and those changed. None if not known."""
+    def take(self) -> tuple[set[str], set[str], set[str]] | None:
+        """The paths that were read before any change, changed, and opened. None if not known."""
         if not self.active:
             return None
         data = bytearray()
@@ -48,6 +49,7 @@ class Events:
                 data += os.read(self._queue, 2**16)
         read: set[str] = set()
         changed: set[str] = set()
+        opened: set[str] = set()
         end = 0
         while end < len(data):
             key, mask, _, length = _HEAD.unpack_from(data, end)
@@ -58,9 +60,11 @@ class Events:
             path = self._folders[key] + os.sep + name if name else self._folders[key]
             if mask & _CHANGED:
                 changed.add(path)
+            elif mask & _OPENED:
+                opened.add(path)
             elif mask & _READ and path not in changed:
                 read.add(path)
-        return read, changed
+        return read, changed, opened
 
     def close(self) -> None:
         if self.active:

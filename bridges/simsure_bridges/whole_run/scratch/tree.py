@@ -44,7 +44,9 @@ class Tree:
 
     def look(self) -> set[str]:
         """Find what has become `stale`, and give the copies that were read before any change."""
-        read, changed = self._events.take() or self._scan()
+        read, changed, opened = self._events.take() or (*self._scan(), set())
+        # To write to a file that is mapped into memory gives no event.
+        changed.update(path for path in opened & self._stamps.keys() if not self.is_intact(path))
         for path in changed:
             self._stamps.pop(path, None)
         self.stale |= changed
