@@ -1,7 +1,6 @@
 """Digests of a model's files, so that runs of two versions never enter one mean."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
@@ -18,12 +17,6 @@ def pinned(spec: ModelSpec) -> ModelSpec:
             name += "'"
         digests[name] = digest(path)
     return replace(spec, digests=digests)
-
-
-def folder(spec: ModelSpec) -> Path | None:
-    """Where the names of its inputs begin. Not known for a server."""
-    hook = getattr(registry._module(spec.kind), "folder", None)
-    return Path(hook(spec)) if hook else spec.file and spec.file.parent
 
 
 def check_unchanged(spec: ModelSpec) -> None:

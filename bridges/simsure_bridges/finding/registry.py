@@ -5,6 +5,7 @@ A bridge is a module that is quick to import and loads no foreign runtime until 
 and, where it needs them,
   prepare(spec)          once before workers start: compile, find the toolchain
   sources(spec)          the files whose change makes it another model (default: the target)
+  folder(spec)           where its runs find their input files (default: beside the target)
   environment(spec)      variables that a worker needs from its very start
   worker_memory(spec)    the bytes that one worker needs
   is_whole_run(spec)     whether the model owns its time loop; no model code may run to tell
@@ -80,6 +81,11 @@ def sources(spec: ModelSpec) -> list[Path]:
     if hook := getattr(_module(spec.kind), "sources", None):
         return list(hook(spec))
     return [Path(spec.target)] if Path(spec.target).is_file() else []
+
+
+def folder(spec: ModelSpec) -> Path | None:
+    hook = getattr(_module(spec.kind), "folder", None)
+    return Path(hook(spec)) if hook else spec.file and spec.file.parent
 
 
 def environment(spec: ModelSpec) -> dict[str, str]:

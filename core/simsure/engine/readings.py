@@ -9,7 +9,7 @@ from simsure.storage.journal import Journal
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.files.contents import digest
-from simsure_bridges.finding.digests import folder
+from simsure_bridges.finding.registry import folder
 from simsure_bridges.reading import INPUTS, Decision, Reading
 
 _READING, _BEGAN = "reading", "began"  # kinds of remark in the journal
