@@ -66,7 +66,7 @@ watching_cluster <- function(real) function(con, ...) {
   real(con, ...)
 }
 
-watching_seed <- function(real) function(seed, ...) {
+watching_dqrng <- function(real) function(seed, ...) {
   if (isTRUE(run$seeding) && !missing(seed) && is.numeric(seed)) {
     line <- paste(paste(format(seed, scientific = FALSE), collapse = ","), brief(sys.call()))
     cat(line, "\n", sep = "", file = run$log, append = TRUE)
@@ -74,11 +74,8 @@ watching_seed <- function(real) function(seed, ...) {
   if (missing(seed)) real(...) else real(seed, ...)
 }
 
-# Packages with generators of their own, and the function that seeds each.
-own_generators <- c(
-  dqrng = "dqset.seed", RcppZiggurat = "zsetseed", torch = "torch_manual_seed",
-  tensorflow = "set_random_seed"
-)
+# Packages with generators of their own.
+own_generators <- c("dqrng", "RcppZiggurat", "torch", "tensorflow")
 
 # For good, as packages stay from run to run.
 wrap_on_load <- function(package, name, wrapper) {
@@ -96,7 +93,7 @@ wrap_on_load <- function(package, name, wrapper) {
 }
 
 wrap_on_load("parallel", "sendCall", watching_cluster)
-invisible(Map(wrap_on_load, names(own_generators), own_generators, list(watching_seed)))
+wrap_on_load("dqrng", "dqset.seed", watching_dqrng)
 
 begin_seeds <- function() {
   run$places <- run$unreached <- character()
@@ -112,6 +109,6 @@ end_seeds <- function() {
   run$seeding <- FALSE
   unmixed <- if (isTRUE(file.exists(as.character(run$log)))) unique(readLines(run$log))
   unlink(run$log)
-  unreached <- c(run$unreached, intersect(names(own_generators), loadedNamespaces()))
+  unreached <- c(run$unreached, intersect(own_generators, loadedNamespaces()))
   list(run$places, unreached, as.character(unmixed), as.numeric(unlist(run$keep)))
 }

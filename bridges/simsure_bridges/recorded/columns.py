@@ -32,9 +32,10 @@ def clock_column(part: Part, options: Mapping[str, Any], label: str) -> str | No
     return None if likeliest == "T" else likeliest
 
 
-def _counts(values: set[Any]) -> bool:
-    """Whether these whole numbers are evenly spaced, as steps are and taxes are not."""
-    return len({b - a for a, b in pairwise(sorted(values))}) == 1
+def _counts(values: list[Any]) -> bool:
+    """Whether each new number is the highest so far, or all are evenly spaced. Taxes are not so."""
+    rising = sorted(values)
+    return values == rising or len({b - a for a, b in pairwise(rising)}) == 1
 
 
 def run_columns(
@@ -83,7 +84,8 @@ def _numbers_runs(parts: Sequence[Part], name: str, step: str | None) -> bool:
     return len(set(starts.values())) == 1 or (is_in_blocks and all(restarts))
 
 
-def _first_values(part: Part, name: str) -> set[Value]:
-    """The distinct ones, in the first piece of the table."""
+def _first_values(part: Part, name: str) -> list[Value]:
+    """The distinct ones, in their order in the first piece of the table."""
     pieces = islice(part.cells([name]), 1)
-    return {value_of(cell) for _, cells in pieces for cell in set(cells[name])}
+    distinct = (cell for _, cells in pieces for cell in dict.fromkeys(cells[name]))
+    return list(dict.fromkeys(map(value_of, distinct)))

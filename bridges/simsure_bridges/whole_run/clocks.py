@@ -125,13 +125,17 @@ def _by_default(name: str, found: Trajectory, likely: list[Clock]) -> Trajectory
         if times and clock.name == "T" and not _rises(times, lt):
             continue
         if times and (steps := whole_steps(clock.name, times)):
-            return Trajectory(found.values, steps, from_column(clock.name), has_clock=True)
+            # A run without events does not show whether the other runs' times are whole.
+            choice = "" if steps == [0] else from_column(clock.name)
+            return Trajectory(found.values, steps, choice, has_clock=True)
     default = ROWS
     for clock in likely:
-        times = _times(clock, found) if clock.role == LABELS else None
-        if times and not all(map(eq, times, found.steps or ())):
-            steps, default = whole_steps(clock.name, times), clock.name
-            found = Trajectory(found.values, steps, "its index has the steps.", has_clock=True)
+        if clock.role == LABELS and (times := _times(clock, found)):
+            # Also where it counts the rows, as a filter may drop some in other runs.
+            found = replace(found, choice="its index has the steps.")
+            if not all(map(eq, times, found.steps or ())):
+                steps, default = whole_steps(clock.name, times), clock.name
+                found = replace(found, steps=steps, has_clock=True)
     for clock in likely:
         times = None if clock.name == name else _times(clock, found)
         if not times or not _runs_like_time(clock, times, found):

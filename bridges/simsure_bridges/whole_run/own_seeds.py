@@ -1,6 +1,6 @@
 """A model's own seeds would make all its runs alike, so each is mixed with the run's.
 
-One that cannot be mixed is watched: it is fixed if two runs both have it.
+One that cannot be mixed is watched: it is fixed if the first two runs both have it.
 """
 
 from __future__ import annotations
@@ -34,7 +34,10 @@ def doubt_fixed(
     earlier = _first_seen.setdefault(reading, {})
     for place, seeds in unmixed.items():
         other_run, others = earlier.setdefault(place, (run_seed, seeds))
-        if other_run == run_seed or not (seeds <= others or others <= seeds):
+        if other_run == run_seed or not others:
+            continue
+        if not (seeds <= others or others <= seeds):
+            earlier[place] = other_run, set()  # they are drawn, and may meet again by chance
             continue
         kept = min((seed for seed in seeds if isinstance(seed, int) and seed >= 0), default="state")
         if kept not in keep:

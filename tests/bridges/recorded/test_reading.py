@@ -54,6 +54,12 @@ def test_taxes_do_not_hide_the_period(taxes):
     assert mean(table(T=taxes, period=range(5))) == 20
 
 
+@pytest.mark.parametrize("steps", [[0, 1, 2, 5, 10], [4, 3, 2, 1, 0]])
+def test_a_lone_column_t_has_the_steps_unless_it_moves_as_taxes_do(steps):
+    assert mean(table(T=steps)) == 20
+    assert mean(table(T=[2, 9, 3, 14, 1])) == 10
+
+
 def test_events_are_averaged_over_time_in_groups_that_number_their_runs_afresh():
     random, runs = np.random.default_rng(1), []
     for rate in (1, 3):

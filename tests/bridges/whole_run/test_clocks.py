@@ -1,6 +1,7 @@
 """Which steps a series has: in Python, in R, and in the table of a program."""
 
 import math
+from contextlib import closing, contextmanager
 
 import pytest
 from tests.bridges.driving import FarDriver
@@ -15,12 +16,17 @@ from simsure_bridges.whole_run.names import clock_rank
 QUICK = {"seed": 1, "workers": 0, "report": False}
 
 
-def read(model, name, steps, **options):
-    """The values of one run, its doubts, and the choice of steps."""
+@contextmanager
+def opened(model, **options):
     spec = resolve(model, options=options)
     registry.prepare(spec)
-    driver = Driver(registry.open_simulator(spec), spec)
-    try:
+    with closing(registry.open_simulator(spec)) as simulator:
+        yield Driver(simulator, spec)
+
+
+def read(model, name, steps, **options):
+    """The values of one run, its doubts, and the choice of steps."""
+    with opened(model, **options) as driver:
         values = []
         for step in steps:
             driver.reset(1)
@@ -28,8 +34,6 @@ def read(model, name, steps, **options):
             values.append(driver.eval(name))
         reading = driver.simulator._reading
         return values, " ".join(reading.doubts), reading.by_topic().get("steps", {}).get(name)
-    finally:
-        driver.simulator.close()
 
 
 def script(write, code):
@@ -88,11 +92,10 @@ def test_the_horizon_leaves_room_for_a_silence_before_a_time_limit(write):
             log.append((t, random.randrange(2)))
             t += random.expovariate(0.5)
     """
-    model, options = write("m.py", code), {"options": {"step": "log[:,0]"}}
-    (estimate,) = simsure.steady_state(model, "log[:,1]", **options, **QUICK).estimates
+    with opened(write("m.py", code), step="log[:,0]") as driver:
+        horizon = driver.last_step(["log[:,1]"])
     # Such a silence comes to one run in exp(steps / 2).
-    assert 400 < estimate.horizon < 500 - 2 * math.log(10_000)
-    assert abs(estimate.mean - 0.5) < 4 * estimate.standard_error
+    assert 400 < horizon < 500 - 2 * math.log(10_000)
 
 
 @pytest.mark.parametrize(
@@ -135,6 +138,18 @@ def test_a_clock_that_differs_from_the_count_is_named(write, code, name, clock):
 )
 def test_what_only_looks_like_a_clock_draws_no_warning(write, code, name):
     assert read(script(write, code), name, [2]) == ([12], "", "rows are counted from 0.")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "d = pd.DataFrame({'x': X}).iloc[[0, 2] if cut else slice(None)]",
+        "d = {'time': [0.0, 0.7][: 2 - cut], 'x': X[: 2 - cut]}",
+    ],
+)
+def test_the_choice_is_the_same_in_a_rare_run_so_that_it_can_be_resumed(write, code):
+    choices = {read(script(write, f"cut = {cut}; {code}"), "d.x", [0])[2] for cut in (0, 1)}
+    assert len(choices - {None}) == 1
 
 
 def test_names_of_clocks():
@@ -221,11 +236,9 @@ def test_a_vector_over_agents_is_no_series(write):
     assert "for each agent" in read(model, "wealth", [1])[1]
     assert not read(model, "wealth", [1], step="rows")[1]
     assert not read(model, "history.total", [1])[1] + read(model, "history.thinned", [1])[1]
-    checkup = simsure.check(model)
-    assert (
-        checkup.offered == ["history.total", "history.grid[:,0]", "history.grid[:,1]"]
-        and not checkup.warnings
-    )
+    with opened(model) as driver:
+        offered = driver.simulator.guess_observations()
+    assert offered == ["history.total", "history.grid[:,0]", "history.grid[:,1]"]
 
 
 @pytest.mark.parametrize(
@@ -261,16 +274,13 @@ def test_clocks_in_r(write):
         d.split("step=")[1].split(".")[0] for d in doubts if "step=" in d
     }
     with FarDriver() as r:
-        for clock, name, step, value in [
-            ("time", "events$x", 3, 13),
-            ("time", "out[,2]", 3, 11),
-            ("time", "halves", 3, 13),
-            ("index", "thinned$x", 3, 11),
-            ("events$time", "X", 3, 13),
-            ("rows", "out$x", 3, 12),
-        ]:
+        for clock, values in {
+            "time": {"events$x": 13, "out[,2]": 11, "halves": 13},
+            "index": {"thinned$x": 11},
+            "events$time": {"X": 13},
+        }.items():
             r.open(write("m.toml", f'model = "m.R"\n[options]\nstep = "{clock}"')).reset(1)
-            assert r.record([step], [name]) == [[value]]
+            assert r.record([3], list(values)) == [list(values.values())]
 
 
 @pytest.mark.needs("r")

@@ -12,7 +12,8 @@ import pytest
 import simsure
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.resolve import resolve
-from simsure_bridges.whole_run.own_seeds import MIXED, UNREACHED, offset
+from simsure_bridges.reading import Reading
+from simsure_bridges.whole_run.own_seeds import MIXED, UNREACHED, doubt_fixed, offset
 
 SEEDS = (1_234_567, 1_234_567, 987_654_321)
 
@@ -112,6 +113,13 @@ def test_a_fixed_state_draws_a_warning(write, fixed, sound):
     assert not runs(script(write, f"x = 1\n{sound}"))[1].doubts
 
 
+def test_drawn_seeds_that_meet_by_chance_draw_no_warning():
+    reading = Reading()
+    for run, drawn in enumerate([17, 803, 17]):
+        doubt_fixed(reading, run, {"drawn": {drawn}, "fixed": {5}}, ())
+    assert [warning.split()[0] for warning in reading.doubts] == ["fixed"]
+
+
 COMPILED = """
     import random, numba, numpy as np
     @numba.njit(cache=True)
@@ -141,7 +149,7 @@ def test_numba_follows_the_runs_seed_even_in_a_librarys_cached_code(write, here,
     write("library/site-packages/compiled.py", COMPILED)
     monkeypatch.setenv("PYTHONPATH", f"{here}/library/site-packages", prepend=os.pathsep)
     model = write("model/m.py", USES_NUMBA)
-    write("again.py", "import numba, numpy as np\nx = numba.njit(lambda: np.random.seed(1))() or 0")
+    write("again.py", "import compiled\nx = compiled.draw()[0]")
     code = """
         import json, compiled
         from tests.bridges.whole_run.test_seeds import runs
