@@ -56,7 +56,8 @@ class Mixing:
         self._unseeded: Counter[str] = Counter()
         self._process = os.getpid()
         self._reading = reading
-        self._entropies: set[int] = set()  # of SeedSequences, which models often write down
+        # Models write down a SeedSequence's seed, and libraries pass theirs on, as plain numbers.
+        self._handed_out: set[int] = set()
         self._has_kept = False
         self.unmixed: dict[str, set[int | str]] = {}
 
@@ -77,11 +78,10 @@ class Mixing:
                 seed = _Mixed((offset(self._run_seed) + plain) % MODULUS)
             else:
                 seed = self._hashed(plain, 16 if kind == KEY else 4)
-        if seed is None:
-            return None
-        if kind == "SeedSequence":
-            self._entropies.add(seed)
-        return int(seed) if kind in ("SeedSequence", OTHER) else seed
+        if seed is None or kind not in ("SeedSequence", OTHER):
+            return seed
+        self._handed_out.add(seed)
+        return int(seed)
 
     def _stays(self, given: Any) -> bool:
         if not isinstance(given, Integral):
@@ -90,7 +90,7 @@ class Mixing:
         if seed in self._keep:
             self._has_kept = True
             return True
-        return seed == self._run_seed or seed in self._entropies or isinstance(given, _Mixed)
+        return seed == self._run_seed or seed in self._handed_out or isinstance(given, _Mixed)
 
     def _for_unseeded(self, frame: FrameType | None, caller: FrameType | None) -> int | None:
         # Each child of a pool would count from the same number, and so draw the same.

@@ -12,6 +12,8 @@ import pytest
 import simsure
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.resolve import resolve
+from simsure_bridges.python.generators import Mixing
+from simsure_bridges.python.stand_ins import OTHER, mixed
 from simsure_bridges.reading import Reading
 from simsure_bridges.whole_run.own_seeds import MIXED, UNREACHED, doubt_fixed, offset
 
@@ -79,6 +81,12 @@ def test_a_seed_is_mixed_once(write, code):
     model = script(write, f"{code}\nx, y = default_rng(a).random(), default_rng(b).random()")
     (first, _, other), _ = runs(model, "xy")
     assert first[0] == first[1] != other[0] == other[1]
+
+
+def test_a_seed_that_a_library_passes_on_is_mixed_once():
+    """As `tf.random.set_seed` does to `random.Random`, and `torch` to `torch.random`."""
+    with Mixing(SEEDS[0], (), Reading()).applied():
+        assert mixed(mixed(int, kind=OTHER), kind=OTHER)(1) == offset(SEEDS[0]) + 1
 
 
 def test_seeds_keep_the_draws_of_stored_analyses(write):
