@@ -59,7 +59,7 @@ def model_files(spec: ModelSpec) -> dict[str, Path]:
         if located is None:
             return {}
         file = located
-        folders = [str(file.parents[name.count(".") + (file.stem == "__init__")])]
+        folders = [str(import_root(name, file))]
     if "path" in spec.options and Path(spec.target).is_absolute():
         folders += spec.options["path"]
     files, waiting = {name: file}, [name]
@@ -72,6 +72,11 @@ def model_files(spec: ModelSpec) -> dict[str, Path]:
                 files[module] = found
                 waiting.append(module)
     return files
+
+
+def import_root(module: str, file: Path) -> Path:
+    """The folder from which the file is imported by that name."""
+    return file.parents[min(module.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
 
 
 def own_files(spec: ModelSpec) -> tuple[str, dict[str, Path]]:

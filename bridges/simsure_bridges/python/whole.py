@@ -22,7 +22,7 @@ from simsure_bridges.python.children import preparation
 from simsure_bridges.python.constructor import arguments, defaults_of
 from simsure_bridges.python.faults import own_traceback, translate_opening
 from simsure_bridges.python.generators import Mixing
-from simsure_bridges.python.locating import folder, own_files
+from simsure_bridges.python.locating import folder, import_root, own_files
 from simsure_bridges.python.own_modules import OwnModules
 from simsure_bridges.python.pickling import unpickle
 from simsure_bridges.python.seeding import Seeder
@@ -46,8 +46,8 @@ class WholePython(PythonSeries):
         self._file, home = own.get(self._module), folder(spec)
         texts = [base64.b64decode(spec.pickled), *(file.read_bytes() for file in own.values())]
         text = b"\n".join(texts).decode(errors="replace") + repr(spec.parameters)
-        holders = {home, *(parent for file in own.values() for parent in file.parents)}
-        imported_from = [Path(entry) for entry in sys.path if Path(entry) in holders]
+        roots = {home, *(import_root(name, file) for name, file in own.items())}
+        imported_from = [Path(entry) for entry in sys.path if Path(entry) in roots]
         needed = [*own.values(), *listed_files(spec.options)]
         self.scratch = Scratch(home, text, needed, spec.directory, spec.options, imported_from)
         cleanup.callback(self.scratch.close)

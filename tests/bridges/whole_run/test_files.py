@@ -397,3 +397,11 @@ def test_resume_takes_no_file_for_new_because_its_folder_was_copied(write):
     shutil.copytree("old", "new", copy_function=shutil.copyfile)
     result = simsure.resume("result", "new/m.py", runs=12, workers=0, report=False)
     assert len(result.reading["inputs"]) > len(first.reading["inputs"])
+
+
+def test_a_link_to_the_systems_files_is_not_followed(write, here):
+    write("tools/n", "4")
+    (here / "tools/fd").symlink_to("/proc/self/fd")
+    made = choice.Choice(here / "copy", [here], "")
+    made.add_early()
+    assert list(made.plan.files.values()) == [str(here / "tools/n")]

@@ -18,6 +18,7 @@ from simsure_bridges.files.owners import SIGNATURE
 KEPT = "simsure-originals"
 # A model that gathers all tables below its folder must not find ours.
 _NEVER = re.compile(rf"__pycache__|simsure-results|{KEPT}|simsure-{SIGNATURE}-\w+")
+_SYSTEM = re.compile(r"/(dev|proc|sys|usr|etc|var|bin|sbin|lib\w*)$|/(dev/fd|proc|sys)/")
 _SIGNS_OF_SELDOM_READ = ("pyvenv.cfg", "conda-meta", "journal.sqlite")
 
 
@@ -100,10 +101,12 @@ def names_in(folder: str) -> list[str]:
 
 
 def is_seldom_read(path: str) -> bool:
-    """A hidden folder such as .git, an environment, or simsure's own results."""
+    """A hidden folder such as .git, an environment, simsure's own results, or the system's."""
     name = os.path.basename(path)
     if not os.path.isdir(path):
         return False
+    if _SYSTEM.match(os.path.realpath(path)):
+        return True
     signs = (os.path.join(path, sign) for sign in _SIGNS_OF_SELDOM_READ)
     return name[:1] == "." or name == "node_modules" or any(map(os.path.exists, signs))
 
