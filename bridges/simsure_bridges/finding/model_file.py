@@ -15,7 +15,7 @@ from simsure_bridges.files.code import plain_spaces
 from simsure_bridges.files.paths import absolute, class_path
 from simsure_bridges.files.text import read_text
 from simsure_bridges.finding import registry
-from simsure_bridges.finding.model_options import OPTIONS, read_options
+from simsure_bridges.finding.model_options import read_options
 
 FORMAT = 1
 
@@ -36,7 +36,6 @@ USED_BY = {
     "classpath": ("java", "jmab"),
     "jvm_flags": ("java", "jmab"),
     "compiler_flags": ("cpp", "java"),
-    "options": tuple(OPTIONS),
 }
 
 

@@ -14,6 +14,11 @@ from simsure_bridges.files.paths import absolute
 # Takes an option's name, its value and the file's folder, and gives the value to keep.
 Reader = Callable[[str, Any, Path], Any]
 
+_PATHS = 'a path such as "./data", or a list of them'
+_NAME = "one name, as text"
+_SEEDS = "a seed such as 123, or a list of them"
+_AT_THE_SERVER = 'Give all but "ends" where the server starts: simsure serve --option ….'
+
 
 def _one_of(*values: str) -> Reader:
     def read(name: str, value: Any, _: Path) -> Any:
@@ -24,31 +29,30 @@ def _one_of(*values: str) -> Reader:
     return read
 
 
-def _like(example: str, *types: type, items: type | None = None) -> Reader:
+def _like(wanted: str, *types: type, items: type | None = None) -> Reader:
     def read(name: str, value: Any, _: Path) -> Any:
-        if types == (list,) and type(value) in (str, int):
-            value = [value]
-        if type(value) not in types or (items and any(type(item) is not items for item in value)):
-            raise InputError(f'"{name}" cannot be {value!r}. Write it as {name} = {example}.')
-        return value
+        kept = [value] if types == (list,) and type(value) in (str, int) else value
+        if type(kept) not in types or (items and any(type(item) is not items for item in kept)):
+            raise InputError(f'"{name}" cannot be {value!r}. Give {wanted}.')
+        return kept
 
     return read
 
 
 def _folders(name: str, value: Any, folder: Path) -> list[str]:
-    entries = _like('["src"]', list, items=str)(name, value, folder)
+    entries = _like(_PATHS, list, items=str)(name, value, folder)
     return [str(absolute(entry, folder)) for entry in entries]
 
 
 def _folder(name: str, value: Any, folder: Path) -> str:
-    path = absolute(_like('"."', str)(name, value, folder), folder)
+    path = absolute(_like('a path, such as "./data"', str)(name, value, folder), folder)
     if not path.is_dir():
         raise InputError(f'"{name}" names {path}, which is no folder. Correct it.')
     return str(path)
 
 
 def _files(name: str, value: Any, folder: Path) -> list[str]:
-    entries = _like('["data.csv"]', list, items=str)(name, value, folder)
+    entries = _like(_PATHS, list, items=str)(name, value, folder)
     paths = [absolute(entry, folder) for entry in entries]
     for path in paths:
         if not path.exists():
@@ -58,16 +62,16 @@ def _files(name: str, value: Any, folder: Path) -> list[str]:
 
 def _kept_seeds(name: str, value: Any, folder: Path) -> list[int | str]:
     """Seeds, or the names that the audit gives to generators."""
-    items: list[int | str] = _like("[123]", list)(name, value, folder)
+    items: list[int | str] = _like(_SEEDS, list)(name, value, folder)
     for item in items:
         if type(item) is not str and not (type(item) is int and 0 <= item < 2**63):
-            raise InputError(f'"{name}" cannot hold {item!r}. Write it as {name} = [123].')
+            raise InputError(f'"{name}" cannot hold {item!r}. Give {_SEEDS}.')
     return items
 
 
 def _columns(name: str, value: Any, folder: Path) -> Any:
     names = [each.strip() for each in value.split(",")] if type(value) is str else value
-    return _like('["step", "gdp"]', list, dict)(name, names, folder)
+    return _like('names, such as "step,gdp"', list, dict)(name, names, folder)
 
 
 def _above_zero(name: str, value: Any, _: Path) -> Any:
@@ -76,10 +80,11 @@ def _above_zero(name: str, value: Any, _: Path) -> Any:
     return value
 
 
-_TABLE = {"step": _like('"t"', str), "step_size": _above_zero, "ends": _one_of("error", "freeze")}
-_WHOLE_RUN = {**_TABLE, "horizon": _like('"T"', str), "files": _files, "folder": _folder}
+_ENDS = {"ends": _one_of("error", "freeze")}
+_TABLE = {"step": _like(_NAME, str), "step_size": _above_zero, **_ENDS}
+_WHOLE_RUN = {**_TABLE, "horizon": _like(_NAME, str), "files": _files, "folder": _folder}
 _SCRIPT = {"assignments": _one_of("all"), "tables": _one_of("replace", "merge")}
-_ANY_MODEL = {"keep_seeds": _kept_seeds, "ends": _TABLE["ends"]}
+_ANY_MODEL = {"keep_seeds": _kept_seeds, **_ENDS}
 
 OPTIONS: dict[str, dict[str, Reader]] = {
     "python": {
@@ -91,11 +96,12 @@ OPTIONS: dict[str, dict[str, Reader]] = {
         "load": _one_of("each run", "once"),
     },
     "r": {**_WHOLE_RUN, **_SCRIPT, **_ANY_MODEL},
-    "run": {**_WHOLE_RUN, "output": _like('"out.csv"', str), "columns": _columns, "inputs": _files},
-    "recorded": {**_TABLE, "run": _like('"run"', str, list), "columns": _columns},
+    "run": {**_WHOLE_RUN, "output": _like(_NAME, str), "columns": _columns, "inputs": _files},
+    "recorded": {**_TABLE, "run": _like(_NAME, str, list), "columns": _columns},
     "jmab": {"dispatch": _one_of("fast", "stock"), **_ANY_MODEL},
     "java": _ANY_MODEL,
     "cpp": _ANY_MODEL,
+    **dict.fromkeys(("exec", "grpc", "grpcs"), _ENDS),
 }
 
 
@@ -105,7 +111,8 @@ def read_options(given: dict[str, Any], spec: ModelSpec, folder: Path) -> dict[s
         return options  # another package's bridge checks its own
     for name, value in given.items():
         if name not in known:
-            raise InputError(f'This kind of model has no option "{name}". {suggest(name, known)}')
+            hint = _AT_THE_SERVER if spec.served else suggest(name, known)
+            raise InputError(f'This kind of model has no option "{name}". {hint}')
         options[name] = known[name](name, value, folder)
     if "path" in given:
         options["path"] = [*spec.options.get("path", ()), *options["path"]]
@@ -118,10 +125,9 @@ def with_options(spec: ModelSpec, given: Mapping[str, Any]) -> ModelSpec:
         raise InputError(f'options maps names to values, as in {{"step": "time"}}; got {given!r}.')
     if not given:
         return spec
-    if spec.served:
-        raise InputError("A server's options are set where it starts: simsure serve --option ….")
-    if spec.kind == "exec":
-        raise InputError("An exec: program has no options. Drop --option.")
+    for name, value in given.items():
+        if "" in (value if isinstance(value, list) else [str(value)]):
+            raise InputError(f'The option "{name}" has an empty value. Give one, or drop it.')
     options = read_options(plain_parameters(given), spec, Path.cwd())
     names = sorted({*spec.options.get("given", ()), *given})
     return replace(spec, options=options | {"given": names})

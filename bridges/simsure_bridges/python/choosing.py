@@ -16,15 +16,18 @@ from simsure_bridges.python.classes import choose_class, is_agentpy, is_model
 from simsure_bridges.python.importing import import_model
 from simsure_bridges.python.locating import installed
 from simsure_bridges.python.parsing import parse
+from simsure_bridges.python.seeding import Seeder
 from simsure_bridges.reading import MODEL, PARAMETERS, Reading
 from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.settings import file_name
 
 
-def choose(spec: ModelSpec, cleanup: ExitStack, reading: Reading) -> tuple[Any, dict[str, Any]]:
+def choose(
+    spec: ModelSpec, seed_globals: Seeder, cleanup: ExitStack, reading: Reading
+) -> tuple[Any, dict[str, Any]]:
     """A class with its launcher's arguments, or else a function."""
     if called := forms.launched(spec):
-        return _from_launcher(spec, called, cleanup, reading)
+        return _from_launcher(spec, called, seed_globals, cleanup, reading)
     module = import_model(spec)
     named = getattr(module, spec.name, None)
     if callable(named) and not isinstance(named, type):  # made by a call, or by a library
@@ -43,15 +46,16 @@ def choose(spec: ModelSpec, cleanup: ExitStack, reading: Reading) -> tuple[Any, 
 
 
 def _from_launcher(
-    spec: ModelSpec, called: set[str], cleanup: ExitStack, reading: Reading
+    spec: ModelSpec, called: set[str], seed_globals: Seeder, cleanup: ExitStack, reading: Reading
 ) -> tuple[type, dict[str, Any]]:
     from simsure_bridges.python.launcher import launch  # it loads multiprocessing
 
     file = Path(spec.target)
-    module, model, arguments, varying, obstacle = launch(spec, called, cleanup, reading)
+    found, drawn = launch(spec, called, seed_globals, cleanup, reading)
+    module, model, arguments, varying, obstacle = found
     imported = [it for it in vars(module).values() if isinstance(it, type) and is_model(it)]
     if model is None or sum(each.__name__ in called for each in set(imported)) > 1:
-        model = choose_class(module if imported else import_model(spec), "")
+        model = choose_class(module if imported else import_model(spec), spec.name)
     _state_found(model, file, reading)
     if obstacle:
         reading.doubt(
@@ -64,6 +68,12 @@ def _from_launcher(
             f"{file.name} may build {model.__name__} several times, with different arguments, "
             f"and the first are used. Choose them with {flags}, or with --vary. For the class's "
             f"defaults, name {_own_name(model, spec)}."
+        )
+    for name in drawn:
+        reading.doubt(
+            f"{file.name} draws {name} at random, but only once and not for each run, so the "
+            f"intervals leave out its variation. Draw it inside {model.__name__}. If one value "
+            f"is meant, give that draw a fixed seed, or add {pasteable('--set', name)}=…"
         )
     for name in arguments.keys() - spec.parameters.keys():
         reading.decide(

@@ -59,13 +59,14 @@ def borrowed(spec: ModelSpec) -> list[str]:
 def launched(spec: ModelSpec) -> set[str]:
     """The imported classes that the file may build as models, if it defines none itself."""
     file = Path(spec.target)
-    if spec.name or not file.is_absolute() or file.suffix != ".py":
+    if not file.is_absolute() or file.suffix != ".py":
         return set()
     tree = parse(file)
     local = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
     if any(map(_may_be_model, local)):
         return set()
     used = names_used(tree) - {node.name for node in local}
+    used &= {spec.name} if spec.name else used
     nodes = (node for each in _trees(model_files(spec).values()) for node in ast.walk(each))
     own = {node.name for node in nodes if isinstance(node, ast.ClassDef) and _may_be_model(node)}
     foreign = {name.rpartition(".")[2]: name for name in borrowed(spec)}

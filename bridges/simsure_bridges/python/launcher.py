@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import inspect
 import io
+import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
@@ -22,6 +23,7 @@ from simsure_bridges.python.faults import translate
 from simsure_bridges.python.locating import own_files
 from simsure_bridges.python.parsing import parse
 from simsure_bridges.python.scenarios import fields, scenario_class
+from simsure_bridges.python.seeding import Seeder
 from simsure_bridges.python.standing_in import hide_plots, may_plot, replace
 from simsure_bridges.reading import INPUTS, Reading
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
@@ -39,8 +41,13 @@ class _Stop(BaseException):
     """Passes a launcher's `except Exception`."""
 
 
-def launch(spec: ModelSpec, called: set[str], cleanup: ExitStack, reading: Reading) -> Launch:
-    """Run the file as the main program, in a private copy, until it builds a class `called`."""
+def launch(
+    spec: ModelSpec, called: set[str], seed_globals: Seeder, cleanup: ExitStack, reading: Reading
+) -> tuple[Launch, list[str]]:
+    """Run the file as the main program, in a private copy, until it builds a class `called`.
+
+    With that come the arguments that it draws at random, which a second run shows.
+    """
     file, own = Path(spec.target), own_files(spec)[1]
     text = b"\n".join(each.read_bytes() for each in own.values()).decode(errors="replace")
     needed = [*own.values(), *listed_files(spec.options)]
@@ -56,6 +63,7 @@ def launch(spec: ModelSpec, called: set[str], cleanup: ExitStack, reading: Readi
                 hide_plots(stack)
             trials[-1].run(file, copy, stack)
 
+    loaded = set(sys.modules)
     files, obstacle = Reading(), "it ended without building one"
     try:
         scratch.run(produce, files)
@@ -65,7 +73,28 @@ def launch(spec: ModelSpec, called: set[str], cleanup: ExitStack, reading: Readi
         obstacle = f"it failed with {getattr(translate(error), 'reason', error)}".rstrip(".")
     reading.decisions.update((each, None) for each in files.decisions if each.topic == INPUTS)
     reading.doubts.update(files.doubts)
-    return trials[-1].found or Launch(trials[-1].module, None, {}, [], obstacle)
+    found = trials[-1].found or Launch(trials[-1].module, None, {}, [], obstacle)
+    if not (before := _digests(found, spec)):
+        return found, []
+    for name in own.keys() - loaded:  # they may draw it, or have been changed by the first run
+        sys.modules.pop(name, None)
+    seed_globals(spec.options.get("build_seed", 0) + 1)
+    with suppress(Exception):
+        scratch.run(produce, Reading())
+    again = trials[-1].found
+    if not again or again.obstacle:
+        return found, []
+    return again, [n for n, digest in _digests(again, spec).items() if before.get(n) != digest]
+
+
+def _digests(found: Launch, spec: ModelSpec) -> dict[str, int]:
+    """Of the arguments that count. Text that differs is more likely a name with the time in it."""
+    digests = {}
+    for name, value in found.arguments.items():
+        if name not in spec.parameters and not isinstance(value, (str, Path)):
+            with suppress(Exception):  # not everything has a pickle
+                digests[name] = hash(pickle.dumps(value))
+    return digests
 
 
 class _Trial:

@@ -1,12 +1,13 @@
 """Build a Python model in this process."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from typing import Any
 
 from simsure_bridges.contract.nesting import loading
 from simsure_bridges.contract.sequences import restore
 from simsure_bridges.contract.spec import ModelSpec
+from simsure_bridges.contract.unused_options import OF_WHOLE_RUNS, STEPPED, refuse_unused
 from simsure_bridges.python import forms
 from simsure_bridges.python.agentpy_model import AgentPySimulator, file_parameters
 from simsure_bridges.python.choosing import choose
@@ -36,8 +37,24 @@ def open_here(spec: ModelSpec) -> PythonSimulator | WholePython:
                 simulator = _build(spec, seed_globals, stack)
         except (Exception, SystemExit) as error:
             raise translate_opening(error) from None
+        refuse_unused(spec, *_unused_options(spec, simulator), simulator._reading)
         simulator.cleanup = stack.pop_all()
         return simulator
+
+
+def _unused_options(spec: ModelSpec, simulator: object) -> tuple[Collection[str], str]:
+    if isinstance(simulator, ScriptSimulator):
+        return ("collect", "load"), "a script"
+    if isinstance(simulator, FunctionSimulator):
+        return ("collect", "assignments"), "a function"
+    names = set(OF_WHOLE_RUNS)
+    if "folder" in spec.options and forms.launched(spec):
+        names.remove("folder")
+    if not isinstance(simulator, MesaSimulator):
+        names.add("collect")
+    if isinstance(simulator, IntegratorSimulator):
+        names.add("tables")
+    return sorted(names), STEPPED
 
 
 def _build(
@@ -52,7 +69,9 @@ def _build(
     forms.refuse_formless(spec)
     reading = Reading()
     model, launched = (
-        (unpickle(spec.pickled), {}) if spec.pickled else choose(spec, cleanup, reading)
+        (unpickle(spec.pickled), {})
+        if spec.pickled
+        else choose(spec, seed_globals, cleanup, reading)
     )
     if not isinstance(model, type):
         return FunctionSimulator(spec, seed_globals, cleanup)
@@ -87,5 +106,6 @@ def _stepped(
     simulator.sequences, take = spec.sequences, simulator.take
     reading.decisions.update(simulator._reading.decisions)
     reading.doubts.update(simulator._reading.doubts)
-    vars(simulator).update(_reading=reading, take=lambda given: take(completed(given)))
+    simulator._reading = reading
+    simulator.take = lambda parameters: take(completed(parameters))  # type: ignore[method-assign]
     return simulator

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
+from simsure_bridges.contract.unused_options import OF_WHOLE_RUNS, STEPPED, refuse_unused
 from simsure_bridges.errors import InputError
 from simsure_bridges.files.code import read_code, with_neighbours
 from simsure_bridges.r import forms, installation
@@ -37,5 +38,9 @@ def open_simulator(spec: ModelSpec) -> Simulator:
 
     read_code(Path(spec.target))
     if is_whole_run(spec):
-        return WholeR(spec)
-    return RSimulator(Path(spec.target), spec.parameters)
+        whole = WholeR(spec)
+        refuse_unused(spec, ["assignments"] if spec.name else [], "a function", whole._reading)
+        return whole
+    stepped = RSimulator(Path(spec.target), spec.parameters, spec.options)
+    refuse_unused(spec, [*OF_WHOLE_RUNS, "files"], STEPPED, stepped._reading)
+    return stepped

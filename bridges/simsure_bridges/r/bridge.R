@@ -108,6 +108,55 @@ load_file <- function(path) guarded({
   list(as.character(names(defaults)), vapply(defaults, default_type, ""))
 })
 
+is_call_to <- function(x, names) {
+  is.call(x) && is.name(x[[1L]]) && as.character(x[[1L]]) %in% names
+}
+
+is_table <- function(value) is.list(value) && !is.null(names(value))
+
+# Code that computes the old value, and puts a table's entries into it.
+with_old_entries <- function(old, given) {
+  if (is_table(given)) as.call(list(merged, old, given)) else given
+}
+
+merged <- function(old, new) {
+  if (!is_table(new) || is.null(names(old))) return(new)
+  for (name in names(new)) {
+    item <- merged(if (name %in% names(old)) old[[name]], new[[name]])
+    if (is.list(old)) old[name] <- list(item) else old[[name]] <- item
+  }
+  old
+}
+
+# The paths in a list or vector that is written out, or "" for a value that could be any.
+entries <- function(code) {
+  if (!is_call_to(code, c("list", "c"))) return(if (is.language(code)) "" else character())
+  items <- as.list(code)[-1L]
+  unlist(lapply(setdiff(names(items), ""), function(name) {
+    c(name, sprintf("%s\036%s", name, setdiff(entries(items[[name]]), "")))
+  }))
+}
+
+# Gives the paths in an argument's default.
+default_entries <- function(name, argument) guarded({
+  default <- formals(globalenv()[[name]])[argument]
+  list(as.character(if (has_default(default[[1L]])) entries(default[[1L]])))
+})
+
+has_default <- function(code) !is.null(code) && !identical(code, quote(expr = ))
+
+# Gives the other arguments. A default may use other arguments, so the function computes it itself.
+merge_into_defaults <- function(name, arguments) {
+  own <- globalenv()[[name]]
+  defaults <- Filter(has_default, as.list(formals(own)))
+  for (each in intersect(names(Filter(is_table, arguments)), names(defaults))) {
+    formals(own)[[each]] <- with_old_entries(defaults[[each]], arguments[[each]])
+    arguments[[each]] <- NULL
+  }
+  assign(name, own, globalenv())
+  arguments
+}
+
 # Whether the model's own code, which alone has source references, asked for the error.
 is_objection <- function(calls) {
   own <- Filter(function(call) !is.null(attr(call, "srcref")), calls)
@@ -116,9 +165,10 @@ is_objection <- function(calls) {
 }
 
 # Gives whether the model can finish, and its observations.
-build <- function(parameters) guarded({
+build <- function(parameters, merge) guarded({
+  arguments <- if (merge) merge_into_defaults("model", parameters) else parameters
   made <- withCallingHandlers(
-    do.call("model", parameters, envir = globalenv()),
+    do.call("model", arguments, envir = globalenv()),
     error = function(e) if (length(parameters) && is_objection(sys.calls())) {
       reason <- conditionMessage(e)
       refuse("The model refuses its parameters: ", reason, ". Give values that it takes.")

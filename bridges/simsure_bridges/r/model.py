@@ -1,6 +1,7 @@
 """An R model as a simulator. Every call into R is one of the loops in bridge.R."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ from simsure_bridges.contract.parameters import Parameters
 from simsure_bridges.errors import InputError, ModelError, suggest
 from simsure_bridges.r.embedded import functions, interface, to_r
 from simsure_bridges.r.generator import generators
+from simsure_bridges.reading import Reading
 from simsure_bridges.simulator import Simulator
+from simsure_bridges.whole_run.tables import doubt_dropped
 
 _MAX_SEED = 2**31 - 1
 _FORMS = {"numeric": "a number such as 0.5", "logical": "true or false"}
@@ -31,6 +34,19 @@ def check_parameters(parameters: Parameters, types: dict[str, str]) -> None:
             raise InputError(f'The parameter {name} must be {form}, not "{value}".')
 
 
+def doubt_tables(
+    function: str, parameters: Parameters, options: Mapping[str, Any], reading: Reading
+) -> None:
+    for name, value in parameters.items():
+        if isinstance(value, dict):
+            (paths,) = answer(functions()["default_entries"](function, name))
+            doubt_dropped(name, value, entries(list(paths)), options, reading)
+
+
+def entries(paths: list[str]) -> tuple[tuple[str, ...], ...] | None:
+    return None if "" in paths else tuple(tuple(path.split("\x1e")) for path in paths)
+
+
 def answer(result: Any) -> Any:
     """What a function of the bridge's R side gave. Its failure is raised."""
     if not isinstance(result, interface().StrSexpVector):
@@ -42,12 +58,14 @@ def answer(result: Any) -> Any:
 
 
 class RSimulator(Simulator):
-    def __init__(self, path: Path, parameters: Parameters) -> None:
+    def __init__(self, path: Path, parameters: Parameters, options: Mapping[str, Any]) -> None:
         os.chdir(path.parent)  # where source() and read.csv() look for neighbouring files
         self._r, self._bridge = interface(), functions()
         names, types = answer(self._bridge["load_file"](str(path)))
         check_parameters(parameters, dict(zip(names, types, strict=True)))
-        can_finish, observations = answer(self._bridge["build"](to_r(parameters)))
+        doubt_tables("model", parameters, options, self._reading)
+        merge = options.get("tables") == "merge"
+        can_finish, observations = answer(self._bridge["build"](to_r(parameters), merge))
         self.can_finish = bool(can_finish[0])
         self.observations = list(observations) or None
         self._finished = False

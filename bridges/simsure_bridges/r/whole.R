@@ -11,9 +11,6 @@ parsed <- function(path, code) {
   )
 }
 
-is_call_to <- function(x, names) {
-  is.call(x) && is.name(x[[1L]]) && as.character(x[[1L]]) %in% names
-}
 is_assignment <- function(x) is_call_to(x, c("<-", "=", "<<-")) && !is.call(x[[2L]])
 is_definition <- function(x) is_assignment(x) && is_call_to(x[[3L]], "function")
 
@@ -87,31 +84,6 @@ replacement <- function(name, old, given) {
     refuse("The parameter ", name, " must be ", form, ', not "', given[[1L]], '".')
   }
   call("<-", as.name(name), if (run$merge) with_old_entries(old, given) else given)
-}
-
-is_table <- function(value) is.list(value) && !is.null(names(value))
-
-# Code that computes the old value, and puts a table's entries into it.
-with_old_entries <- function(old, given) {
-  if (is_table(given)) as.call(list(merged, old, given)) else given
-}
-
-merged <- function(old, new) {
-  if (!is_table(new) || is.null(names(old))) return(new)
-  for (name in names(new)) {
-    item <- merged(if (name %in% names(old)) old[[name]], new[[name]])
-    if (is.list(old)) old[name] <- list(item) else old[[name]] <- item
-  }
-  old
-}
-
-# The paths in a list or vector that is written out, or "" for a value that could be any.
-entries <- function(code) {
-  if (!is_call_to(code, c("list", "c"))) return(if (is.language(code)) "" else character())
-  items <- as.list(code)[-1L]
-  unlist(lapply(setdiff(names(items), ""), function(name) {
-    c(name, sprintf("%s\036%s", name, setdiff(entries(items[[name]]), "")))
-  }))
 }
 
 # all.vars(), without the field of `table$field`: `rate <- table$rate` is not derived from rate.
@@ -261,20 +233,9 @@ describe_function <- function(name) guarded({
   list(as.character(names(defaults)), vapply(defaults, default_type, ""), as.character(defined))
 })
 
-# Gives the paths in an argument's default.
-default_entries <- function(name, argument) guarded({
-  default <- formals(globalenv()[[name]])[argument]
-  list(as.character(if (has_default(default[[1L]])) entries(default[[1L]])))
-})
-
-has_default <- function(code) !is.null(code) && !identical(code, quote(expr = ))
-
 run_function <- function(name, seed, arguments) guarded({
   real_set_seed(seed)
-  defaults <- if (run$merge) Filter(has_default, as.list(formals(globalenv()[[name]])))
-  for (each in intersect(names(arguments), names(defaults))) {
-    arguments[each] <- list(with_old_entries(defaults[[each]], arguments[[each]]))
-  }
+  if (run$merge) arguments <- merge_into_defaults(name, arguments)
   result <- withRestarts(do.call(name, arguments, envir = globalenv()), simsure_quit = nothing)
   if (is.null(result)) {
     refuse(name, " returns nothing. Let it end with its series, as in: list(Y = Y, C = C)")

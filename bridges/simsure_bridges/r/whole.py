@@ -8,7 +8,7 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.r.calls import call
 from simsure_bridges.r.forms import related_code
-from simsure_bridges.r.model import check_parameters, check_seed
+from simsure_bridges.r.model import check_parameters, check_seed, doubt_tables, entries
 from simsure_bridges.r.seeds import state_seeds
 from simsure_bridges.r.series import RSeries
 from simsure_bridges.shell import pasteable
@@ -16,7 +16,6 @@ from simsure_bridges.whole_run.own_seeds import MODULUS, offset
 from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
 from simsure_bridges.whole_run.settings import Assignment, Landing, state_arguments, state_horizon
-from simsure_bridges.whole_run.tables import doubt_dropped
 
 
 class WholeR(RSeries):
@@ -84,12 +83,9 @@ class WholeR(RSeries):
         parameters = self.with_horizon()
         check_parameters(parameters, taken)
         state_arguments(self._name, self.parameters, taken, self._reading)
-        for name, value in parameters.items():
-            if name not in self.parameters:
-                state_horizon(name, self._reading)
-            elif isinstance(value, dict):
-                (paths,) = call("default_entries", self._name, name)
-                doubt_dropped(name, value, _entries(list(paths)), self.options, self._reading)
+        for name in parameters.keys() - self.parameters.keys():
+            state_horizon(name, self._reading)
+        doubt_tables(self._name, parameters, self.options, self._reading)
         for name in [name for name in SEED_NAMES if name in taken][:1]:
             if name in parameters:
                 raise InputError(
@@ -106,12 +102,8 @@ def _assignments(texts: Iterable[str]) -> list[Assignment]:
         name, file, line, forks, *about = text.split("\x1f")
         branches = tuple(fork.partition("=")[::2] for fork in forks.split(",") if fork)
         value = "".join(about[:1])
-        found.append(Assignment(name, file, int(line), value, branches, _entries(about[1:])))
+        found.append(Assignment(name, file, int(line), value, branches, entries(about[1:])))
     return found
-
-
-def _entries(paths: list[str]) -> tuple[tuple[str, ...], ...] | None:
-    return None if "" in paths else tuple(tuple(path.split("\x1e")) for path in paths)
 
 
 def _formless(script: str, defined: list[str]) -> InputError:

@@ -74,16 +74,40 @@ def test_parameters_go_over_a_launchers(launcher, write, drive, town):
     assert driver.simulator.vary_parameters({"drift": 4}) and after_ten(driver) == 40.5
 
 
-def test_a_named_class_has_its_defaults(launcher, write, drive):
-    launcher("if __name__ == '__main__': Town(drift=3)")
+def test_a_class_in_its_own_file_has_its_defaults(write, drive):
     write(f"{TOWN}if __name__ == '__main__': Town(drift=3)", "town.py")
-    for model in ("run.py:Town", "town.py"):
+    for model in ("town.py:Town", "town.py"):
         driver = drive(model)
         assert after_ten(driver) == 10 and not doubts(driver)
         assert "are not used" in driver.simulator._reading.by_topic()["parameters"]["Town"]
 
 
-def test_a_launcher_works_in_a_copy_and_stops_at_the_model(launcher, write, drive, tmp_path):
+@pytest.mark.parametrize(
+    ("code", "warns"),
+    [
+        ("Town(3, start=random.random())", True),
+        ("import config; Town(3, config.start)", True),
+        ("Town(3, start=random.SystemRandom().random())", True),
+        ("Town(3, start=random.Random(7).random())", False),
+        ("Town(3, rates={'a': 1}, seed=random.getrandbits(30))", False),
+    ],
+)
+def test_an_argument_that_is_drawn_once_gets_a_warning(launcher, write, drive, code, warns):
+    write("import random\nstart = random.random()", "config.py")
+    said = doubts(drive(launcher(f"import random\n{code}")))
+    assert said.startswith("run.py draws start at random") if warns else not said
+    assert not doubts(drive("run.py", {"start": 1}))
+
+
+def test_the_second_run_of_a_launcher_starts_afresh(launcher, write, drive):
+    write("rates = {'a': 1}", "config.py")
+    code = "import os, config\nos.mkdir('out')\nconfig.rates['a'] *= 2\nTown(rates=config.rates)"
+    driver = drive(launcher(code))
+    assert after_ten(driver) == 12 and not doubts(driver)
+
+
+@pytest.mark.parametrize("name", ["", ":Town"])
+def test_a_launcher_works_in_a_copy_and_stops_at_the_model(launcher, write, drive, tmp_path, name):
     kept, late = write("3", "out/drift.txt"), tmp_path / "late"
     code = f"""
 import pathlib, shutil
@@ -92,7 +116,7 @@ shutil.rmtree(pathlib.Path(__file__).parent / "out")
 Town(drift)
 open({str(late)!r}, "w")
 """
-    assert after_ten(drive(launcher(code))) == 30
+    assert after_ten(drive(launcher(code) + name)) == 30
     assert kept.exists() and not late.exists() and not Path("__pycache__").exists()
 
 
@@ -129,7 +153,8 @@ def test_arguments_that_cannot_be_seen_get_a_warning(launcher, drive, code, obst
 def test_a_launcher_of_two_models_is_refused(launcher, write, drive):
     write(PLAIN.replace("Town", "City"), "city.py")
     with pytest.raises(InputError, match="several models: Town, City"):
-        drive(launcher("from city import City\nTown(3)\nCity(3)"))
+        drive(launcher("from city import City\nTown(3)\nCity(4)"))
+    assert after_ten(drive("run.py:City")) == 40
 
 
 def test_a_table_goes_over_the_launchers_or_the_default(launcher, drive):

@@ -94,22 +94,55 @@ TABLES = {
     "m.py": "p = {'a': 1, 'b': dict(c=10, d=100)}\ny = p.get('a', 0) + sum(p['b'].values())",
     "m.py:f": "def f(p={'a': 1, 'b': dict(c=10, d=100)}):\n"
     " return {'y': p.get('a', 0) + sum(p['b'].values())}",
+    "stepped.py": "class M:\n def __init__(self, p={'a': 1, 'b': dict(c=10, d=100)}): self.p = p\n"
+    " def reset(self, seed): pass\n def next(self): pass\n"
+    " def eval(self, name): return self.p.get('a', 0) + sum(self.p['b'].values())",
     "m.R": "p <- list(a = 1, b = c(c = 10, d = 100))\ny <- sum(unlist(p))",
-    "m.R:f": "f <- function(p = list(a = 1, b = list(c = 10, d = 100))) list(y = sum(unlist(p)))",
+    "m.R:f": "f <- function(k = 1, p = list(a = k, b = list(c = 10, d = 100)))\n"
+    " list(y = sum(unlist(p)))",
+    "stepped.R": "model <- function(k = 1, p = list(a = k, b = list(c = 10, d = 100)))\n"
+    " list(reset = function(seed) 0, step = function() 0, eval = function(o) sum(unlist(p)))",
 }
 
 
-@BOTH
-@pytest.mark.parametrize("function", ["", ":f"])
-def test_a_table_replaces_with_a_warning_or_merges(run, write, language, function):
-    model = f"m.{language}{function}"
-    write(f"m.{language}", TABLES[model])
+def _needing_r(models):
+    return [pytest.param(it, marks=[pytest.mark.needs("r")] * (".R" in it)) for it in models]
+
+
+@pytest.mark.parametrize("model", _needing_r(TABLES))
+def test_a_table_replaces_with_a_warning_or_merges(run, write, model):
+    write(model.removesuffix(":f"), TABLES[model])
     given = {"p": {"b": {"c": 20}}}
     y, warning, _ = run(model, given)
     assert y == 20 and "drops a, b.d. " in warning and "--option tables=merge" in warning
     assert run(model, given, tables="merge")[:2] == (121, "")
     assert run(model, given, tables="replace")[:2] == (20, "")
     assert run(model, {"p": {"a": 2, "b": {"c": 20, "d": 0}}})[:2] == (22, "")
+
+
+UNUSED = {
+    "m.py": ("load", "once"),
+    "m.py:f": ("assignments", "all"),
+    "m.R:f": ("assignments", "all"),
+    "stepped.py": ("step", "time"),
+    "stepped.R": ("horizon", "k"),
+}
+
+
+@pytest.mark.parametrize("model", _needing_r(UNUSED))
+def test_no_option_is_ignored_in_silence(run, write, model):
+    write(model.removesuffix(":f"), TABLES[model])
+    name, value = UNUSED[model]
+    with pytest.raises(InputError, match=f'"{name}" has no effect'):
+        run(model, {}, **{name: value})
+    y, warning, _ = run(write("m.toml", f'model = "{model}"\noptions.{name} = "{value}"'), {})
+    assert y == 111 and f'"{name}" has no effect' in warning
+
+
+@pytest.mark.parametrize("options", [{"folder": ""}, {"files": ["m.py", ""]}, {"folder": 3}])
+def test_a_path_that_is_none_is_refused_in_words_that_fit_a_flag(write, options):
+    with pytest.raises(InputError, match=r"empty value|cannot be 3\. Give a path"):
+        resolve(write("m.py", TWICE), options=options)
 
 
 def test_a_computed_table_can_be_merged(run, write):
