@@ -5,6 +5,7 @@ import random
 import pytest
 
 import simsure
+from simsure.analysis.independent.spans import SINGLE_RUNS
 
 QUICK = {"seed": 1, "workers": 0, "report": False}
 CACHED = """
@@ -45,10 +46,10 @@ def test_the_idle_parameter_of_a_grid_is_named(here, baseline):
     assert warning.startswith("levle changed nothing: the runs at levle=1 and levle=2")
 
 
-@pytest.mark.parametrize("method", ["bm", "rd"])
-def test_steady_states_are_compared_too(here, method):
+@pytest.mark.parametrize("how", [{"method": "bm"}, {"method": "rd", "warmup": 5, "horizon": 50}])
+def test_steady_states_are_compared_too(here, how):
     vary = {"levle": [1, 2]}
-    (warning,) = idle(simsure.steady_state(Noise, "x", vary=vary, delta=1, method=method, **QUICK))
+    (warning,) = idle(simsure.steady_state(Noise, "x", vary=vary, delta=1, **how, **QUICK))
     assert warning.startswith("levle")
 
 
@@ -86,23 +87,31 @@ def test_a_cached_result_is_named_and_resume_says_so_again(here):
     assert idle(simsure.resume("o", max_runs=8, workers=0, report=False)) == idle(result)
 
 
-def test_check_tries_each_setting_against_the_default(here):
-    code = "import random\ndef f(need, a=1, b=1, c=2 / 4, unused=1):\n"
-    (here / "m.py").write_text(code + " return [need * a * b * c * random.random()] * 3")
-    checkup = simsure.check(
-        "m.py:f", parameters={"need": 1, "a": 2, "b": 1, "c": 0.5, "unused": 2.5}
+def test_runs_that_come_as_sums_are_compared_too(here):
+    class Late(Noise):
+        def reset(self, seed):
+            run = seen.setdefault(seed, len(seen))
+            self.x = run % 2 or (run == SINGLE_RUNS + 100) * self.level
+
+        def next(self):
+            pass
+
+    seen, runs = {}, 2 * SINGLE_RUNS
+    late = simsure.transient(Late, "x", 1, vary={"level": [0, 1]}, runs=runs, audit=False, **QUICK)
+    assert late.estimates[0].mean < late.estimates[1].mean and not idle(late)
+
+
+def test_check_tries_each_setting_and_a_longer_run(here):
+    (here / "m.py").write_text(
+        "import numpy as np\ndef f(need, a=1, b=1, c=2 / 4, unused=1, steps=250):\n"
+        " x = np.random.normal(1, 0.1, (2, steps + 1))[1].cumsum() * need * a * b * c\n"
+        " return {'redrawn': x, 'scaled': x / steps}"
     )
-    (warning,) = checkup.warnings
-    assert warning.startswith("unused changed nothing")
+    given = {"need": 1, "a": 2, "b": 1, "c": 0.5, "unused": 2.5}
+    checkup = simsure.check("m.py:f", parameters=given)
+    resolution, unused = checkup.warnings
+    assert 'changes "scaled" at' in resolution and "--set steps=…" in resolution
+    assert unused.startswith("unused changed nothing")
     notes = " ".join(checkup.notes)
     assert "need has no default" in notes and "b=1 is the default" in notes
     assert "c=0.5 gives the default's run" in notes
-
-
-@pytest.mark.parametrize(("scale", "warns"), [("1 / steps", True), ("1", False)])
-def test_check_tells_a_resolution_from_other_draws(here, scale, warns):
-    (here / "m.py").write_text(
-        "import numpy as np\ndef f(steps=250):\n"
-        f" return np.random.normal(1, 0.1, (2, steps + 1))[1].cumsum() * {scale}"
-    )
-    assert ("--set steps=…" in " ".join(simsure.check("m.py:f").warnings)) == warns

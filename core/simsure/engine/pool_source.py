@@ -94,6 +94,7 @@ class _Runs:
         with self._source.waiting(self._horizon):
             values, steps = self._series.take(count, columns)
         self._count(values, steps, columns)
+        self._mark(values)
         return self._source.by_property(values)
 
     def take_span(self, length: Callable[[int], int], frame: Floats, wanted: Mask) -> Floats:
@@ -108,6 +109,7 @@ class _Runs:
         with source.waiting(self._horizon):
             sums, steps = self._spans.take(wanted)
         self._count(sums[[LEAST, MOST]], steps, wanted)  # the audit asks only whether runs vary
+        self._mark(sums)
         return sums
 
     def _aim(self, wanted: Mask) -> None:
@@ -118,7 +120,6 @@ class _Runs:
 
     def _count(self, values: Floats, steps: Integers, columns: Mask) -> None:
         self._see(lambda: self._job(columns), values)
-        self._mark(values)
         # A run that went ahead may have gone further than was needed in the end.
         self._source.board.count(len(steps), int(np.minimum(steps, self._horizon).sum()))
 
