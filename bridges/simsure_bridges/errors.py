@@ -10,6 +10,7 @@ class SimsureError(Exception):
 
     exit_code = 1
     result: Any = None  # what the analysis had by then, if anything
+    missing = ""  # if --missing skip would get past it: the cause alone, without that advice
 
     def _render_traceback_(self) -> list[str]:
         """What a notebook shows, in place of some seventy lines of our frames."""

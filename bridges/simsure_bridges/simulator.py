@@ -168,13 +168,14 @@ class NotFinite(ModelError):
 class Missing(NotFinite):
     """It was NaN, which also stands for None and NA."""
 
+    missing = "it returned nan, None or NA, which is a missing value."
+
 
 def not_finite(value: float) -> ModelError:
     if math.isnan(value):
         return Missing(
-            "it returned nan, None or NA, which is a missing value. For the mean where it is "
-            "defined, add --missing skip. For a mean per customer or firm, divide two totals: "
-            '--expr "E[waited] / E[served]".'
+            f"{Missing.missing} For the mean where it is defined, add --missing skip. For a mean "
+            'per customer or firm, divide two totals: --expr "E[waited] / E[served]".'
         )
     return NotFinite(
         f"it returned {value}, which cannot enter a mean. Make eval give a finite number."

@@ -187,12 +187,14 @@ class Values(_message.Message):
     def __init__(self, wanted: _Optional[bytes] = ..., max_steps: _Optional[int] = ..., spans: _Optional[_Iterable[int]] = ..., frame: _Optional[bytes] = ..., watched: bool = ...) -> None: ...
 
 class Means(_message.Message):
-    __slots__ = ("start", "lengths")
+    __slots__ = ("start", "lengths", "ends")
     START_FIELD_NUMBER: _ClassVar[int]
     LENGTHS_FIELD_NUMBER: _ClassVar[int]
+    ENDS_FIELD_NUMBER: _ClassVar[int]
     start: int
     lengths: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, start: _Optional[int] = ..., lengths: _Optional[_Iterable[int]] = ...) -> None: ...
+    ends: str
+    def __init__(self, start: _Optional[int] = ..., lengths: _Optional[_Iterable[int]] = ..., ends: _Optional[str] = ...) -> None: ...
 
 class Probe(_message.Message):
     __slots__ = ("observations", "steps", "seconds", "least_steps")
@@ -237,7 +239,7 @@ class Rows(_message.Message):
     def __init__(self, values: _Optional[bytes] = ..., steps: _Optional[_Iterable[int]] = ..., failure: _Optional[_Union[Failure, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., draws: _Optional[_Iterable[_Union[Draws, _Mapping]]] = ..., set_order: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., reading: _Optional[str] = ...) -> None: ...
 
 class Failure(_message.Message):
-    __slots__ = ("kind", "reason", "detail", "observation", "seed", "step")
+    __slots__ = ("kind", "reason", "detail", "observation", "seed", "step", "missing")
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         MODEL: _ClassVar[Failure.Kind]
@@ -252,13 +254,15 @@ class Failure(_message.Message):
     OBSERVATION_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    MISSING_FIELD_NUMBER: _ClassVar[int]
     kind: Failure.Kind
     reason: str
     detail: str
     observation: str
     seed: int
     step: int
-    def __init__(self, kind: _Optional[_Union[Failure.Kind, str]] = ..., reason: _Optional[str] = ..., detail: _Optional[str] = ..., observation: _Optional[str] = ..., seed: _Optional[int] = ..., step: _Optional[int] = ...) -> None: ...
+    missing: str
+    def __init__(self, kind: _Optional[_Union[Failure.Kind, str]] = ..., reason: _Optional[str] = ..., detail: _Optional[str] = ..., observation: _Optional[str] = ..., seed: _Optional[int] = ..., step: _Optional[int] = ..., missing: _Optional[str] = ...) -> None: ...
 
 class PeekRequest(_message.Message):
     __slots__ = ("since",)

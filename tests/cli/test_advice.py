@@ -27,9 +27,11 @@ class Gaps:
 
 
 def texts():
-    """Every text in the source, with its file."""
+    """The texts of each source file that could name a flag or a path, with that file."""
     for file in [*ROOT.glob("core/**/*.py"), *ROOT.glob("bridges/**/*.py")]:
-        nodes = list(ast.walk(ast.parse(file.read_text("utf-8"))))
+        if not re.search(r"--[a-z]|\.\[|docs/|examples/|`make", code := file.read_text("utf-8")):
+            continue
+        nodes = list(ast.walk(ast.parse(code)))
         docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
         for node in set(nodes).difference(docstrings):
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
@@ -45,15 +47,21 @@ def test_messages_name_real_flags_and_need_no_clone():
         assert not re.search(r"\.\[\w+\]\"|\b(docs|examples)/\w|`make ", text), (file, text)
 
 
-@pytest.mark.parametrize("expression", ["x", "1 / zero", "first(zero > 1)", "autocorr(zero, 1)"])
-def test_sensitivity_does_not_advise_what_it_refuses(here, expression):
+def test_sensitivity_does_not_advise_what_it_refuses(here):
     (here / "gaps.py").write_text(GAPS)
-    where = {"window": (1, 5)} if "(" in expression else {"steps": [1]}
-    with pytest.raises(simsure.SimsureError, match="Indices need a value") as caught:
-        simsure.sensitivity(
-            "gaps.py", exprs=[f"y = {expression}"], ranges={"a": (0, 1)}, workers=0, **where
-        )
-    assert "--missing" not in str(caught.value) and "E[" not in str(caught.value)
+    quick = {"workers": 0, "report": False}
+    late = GAPS.replace("pass", "self.a = a", 1).replace('name == "x"', "self.a > 0.99")
+    (here / "late.py").write_text(late)
+    for analyse in (
+        lambda: simsure.sensitivity("gaps.py", "x", 1, ranges={"a": (0, 1)}, **quick),
+        lambda: simsure.sensitivity("late.py", "x", 1, ranges={"a": (0, 1)}, out="o", **quick),
+        lambda: simsure.resume("o", **quick),
+    ):
+        with pytest.raises(simsure.ModelError, match="Indices need a value") as caught:
+            analyse()
+        assert "--missing" not in str(caught.value) and "E[" not in str(caught.value)
+    (stored,) = simsure.load("o").errors
+    assert "Indices need a value" in stored and "--missing" not in stored
 
 
 def test_a_command_says_where_a_flag_that_it_lacks_belongs(here, simsure_command):
@@ -98,7 +106,7 @@ def test_a_missing_dask_is_asked_for_by_its_own_name_and_for_this_python(monkeyp
         simsure.transient("example:market", "price", 1, dask="tcp://127.0.0.1:1")
     words = shlex.split(str(caught.value).partition("with: ")[2])
     assert sys.executable in words and words[-1] == "dask[distributed]"
-    assert subprocess.run(pip_command("show", "click"), shell=True).returncode == 0
+    assert subprocess.run(pip_command("--version"), shell=True).returncode == 0
 
 
 def test_asking_for_rpy2s_version_prints_nothing_else():

@@ -125,4 +125,21 @@ def test_the_example_server_refuses_a_client_that_no_lock_can_see(here):
             simsure.transient(url, "time", 2, runs=4)
         assert first.call("Eval", pb.EvalRequest(observation="time")).value == time
         first.close()
-        assert simsure.check(url, steps=3)
+        assert simsure.trace(url, "time", 3)
+
+
+def test_the_client_may_freeze_a_model_that_ends(here):
+    (here / "ends.py").write_text(
+        "class Ends:\n"
+        "    def reset(self, seed): self.x = 0\n"
+        "    def next(self): self.x += 1\n"
+        "    def eval(self, name): return self.x\n"
+        "    def finished(self): return self.x == 3\n"
+    )
+    question = {"method": "rd", "warmup": 4, "horizon": 8, "runs": 4, "workers": 1, "audit": False}
+    with four_calls("ends.py") as port, simsure.serve("ends.py", 0, workers=1) as server:
+        for url in (f"grpc://127.0.0.1:{port}", server.url):
+            with pytest.raises(simsure.InputError, match="add --option ends=freeze"):
+                simsure.steady_state(url, "x", **question)
+            frozen = simsure.steady_state(url, "x", options={"ends": "freeze"}, **question)
+            assert frozen.estimates[0].mean == 3

@@ -13,7 +13,14 @@ for _ in range(length):
     x.append(0.5 * x[-1] + random.gauss(1, 1))
 total = sum(x)
 """
-QUESTION = {"runs": 40, "seed": 3, "workers": 1, "audit": False, "parameters": {"length": 80}}
+QUESTION = {
+    "runs": 40,
+    "seed": 3,
+    "workers": 1,
+    "audit": False,
+    "report": False,
+    "parameters": {"length": 80},
+}
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +50,8 @@ def test_what_has_no_steady_state_is_refused_as_it_is_locally(url):
         simsure.steady_state(url, "x", method="bm")
     with pytest.raises(simsure.InputError, match="one number for each run"):
         simsure.steady_state(url, "total")
+    with pytest.raises(simsure.InputError, match="serve MODEL --option ends=freeze"):
+        simsure.trace(url, "x", 70, options={"ends": "freeze"})
 
 
 def test_check_keeps_to_the_runs_length_and_gets_a_fresh_process(url):

@@ -13,8 +13,9 @@ SESSION_KEY = "simsure-session"
 
 def to_failure(error: SimsureError, longest: int = 100_000) -> Failure:
     """The error as a message, its texts cut to `longest` characters."""
+    missing = sendable(error.missing[:longest])
     if not isinstance(error, ModelError):
-        return Failure(kind=Failure.INPUT, reason=sendable(str(error)[:longest]))
+        return Failure(kind=Failure.INPUT, reason=sendable(str(error)[:longest]), missing=missing)
     return Failure(
         kind=Failure.LOST if isinstance(error, Lost) else Failure.MODEL,
         reason=sendable(error.reason[:longest]),
@@ -22,6 +23,7 @@ def to_failure(error: SimsureError, longest: int = 100_000) -> Failure:
         observation=error.observation,
         seed=error.seed,
         step=error.step,
+        missing=missing,
     )
 
 

@@ -14,13 +14,13 @@ from simsure.api.options import DataFrame, Expressions, Folder, Model, Observati
 from simsure.api.ranges import checked_count, checked_ranges
 from simsure.engine.data import observed
 from simsure.engine.elements import for_model
-from simsure.presentation.missing import NO_SKIPPING, advise_for_indices
+from simsure.presentation.missing import NO_SKIPPING
 from simsure.query.plan import Plan, make_plan
 from simsure.query.question import Question
 from simsure.results.calibration import Calibration
 from simsure.results.result import Result
 from simsure.results.sensitivity import Sensitivity
-from simsure_bridges.errors import InputError, SimsureError
+from simsure_bridges.errors import InputError
 
 
 class StudyOptions(Running, total=False):
@@ -66,11 +66,7 @@ def sensitivity(
     _plan(question)
     texts = [each.text for each in question.expressions]
     design = {"ranges": domains, "expressions": texts, "probed": inner_points(domains)}
-    try:
-        return cast(Sensitivity, _study(model, given, "sensitivity", question, design, sequences))
-    except SimsureError as error:
-        advise_for_indices(error)
-        raise
+    return cast(Sensitivity, _study(model, given, "sensitivity", question, design, sequences))
 
 
 def calibrate(

@@ -27,6 +27,7 @@ from simsure.engine.sweep_point import job_for
 from simsure.engine.targets import targets_of
 from simsure.engine.workers import Workers
 from simsure.presentation.cautions import warnings
+from simsure.presentation.missing import NO_SKIPPING
 from simsure.query.plan import make_plan
 from simsure.results.estimate import Estimate
 from simsure.results.result import Result
@@ -191,6 +192,8 @@ class Sweep:
             rows.failure.CopyFrom(to_failure(refusal))
         if rows.reading and rows.steps and self._kept.is_uncompared:
             self._remarks.add(WARNING, UNCOMPARED)
+        if rows.failure.missing and self._request.analysis == "sensitivity":
+            rows.failure.reason = f"{rows.failure.missing} {NO_SKIPPING}"
         self._remarks.hear(rows)
 
     def _analyse(self, group: list[PoolSource]) -> dict[int, ArmEstimates]:

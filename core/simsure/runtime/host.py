@@ -174,7 +174,7 @@ class Host:
             for length in job.means.lengths:
                 means = self._evaluator.mean(length)
                 if driver.finished():
-                    self._mind_the_end(driver, seed, answer)
+                    self._mind_the_end(job, driver, seed, answer)
                 yield means
                 answer.steps[run:] = [driver.steps]
                 if len(job.seeds) == 1 and time.monotonic() > deadline:
@@ -182,9 +182,9 @@ class Host:
             if time.monotonic() > deadline:
                 return
 
-    def _mind_the_end(self, driver: Driver, seed: int, answer: Rows) -> None:
+    def _mind_the_end(self, job: Job, driver: Driver, seed: int, answer: Rows) -> None:
         """Refuse a mean that reaches past the run's end, unless the user asked for that."""
-        if self.spec.options.get("ends") == "freeze":
+        if (job.means.ends or self.spec.options.get("ends")) == "freeze":
             answer.notes[:] = [_FROZEN]
             return
         if driver.frozen_after is None and driver.simulator.add_up is not None:
@@ -193,14 +193,11 @@ class Host:
             driver.skip(reached)
         last = driver.frozen_after if driver.finished() else driver.steps
         if last is not None:
-            freeze = "add --option ends=freeze"
-            if self.spec.served or self.spec.kind == "exec":  # these refuse that flag
-                freeze = 'put ends = "freeze" under [options] in a model.toml'
             raise InputError(
                 f"The model ended at step {last:,} (seed {seed}), and a steady state would average "
                 "its frozen last state. Let it run longer, or average earlier steps with `steady "
                 f"--method rd --warmup STEP --horizon {last}`, or ask `transient` for the state at "
-                f"the end. If it is meant to stay so for good, {freeze}."
+                "the end. If it is meant to stay so for good, add --option ends=freeze."
             )
 
 

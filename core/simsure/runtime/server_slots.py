@@ -71,9 +71,12 @@ class ServerSlot:
     def _there(self, job: Job, timeout: float | None) -> Rows:
         if job.points and "points" not in self._connection.description.capabilities:
             return point_by_point(job, lambda piece: self._there(piece, timeout))
-        if self._spec.parameters:
+        ends = job.HasField("means") and self._spec.options.get("ends")
+        if self._spec.parameters or ends:
             job, point = Job.FromString(job.SerializeToString()), job.parameters
             job.parameters.update({**to_texts(self._spec.parameters), **point})
+            if ends:
+                job.means.ends = ends
         rows: Rows = self._connection.call("Run", job, timeout)
         return rows
 
@@ -140,5 +143,10 @@ def server_slots(spec: ModelSpec, workers: int | None) -> list[Slot]:
         for connection in connections:
             slots.append(ServerSlot(spec, connection))
             if_refused.callback(slots[-1].close)
+            if "ends" in spec.options and "whole_runs" in connection.description.capabilities:
+                raise InputError(
+                    "A whole-run model gets its options where its server starts. Move the option "
+                    f"there: simsure serve MODEL --option ends={spec.options['ends']}"
+                )
         if_refused.pop_all()
     return slots
