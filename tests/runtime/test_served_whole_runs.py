@@ -39,7 +39,7 @@ def url(script):
 @pytest.mark.parametrize("analyse", [simsure.steady_state, simsure.ergodicity])
 def test_the_estimates_are_the_local_ones(script, url, analyse):
     served = analyse(url, "x", **QUESTION)
-    assert served.estimates == analyse(script, "x", **QUESTION).estimates
+    assert served.estimates == analyse(script, "x", **QUESTION | {"workers": 0}).estimates
     assert served.settings["horizon"] == 80
     estimate = served.estimates[-1]
     assert abs(estimate.mean - 2) < estimate.high - estimate.low  # four standard errors

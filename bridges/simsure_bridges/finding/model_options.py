@@ -1,5 +1,6 @@
 """Options from --option or a model.toml: which kind of model takes which, and their values."""
 
+import re
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -16,7 +17,7 @@ Reader = Callable[[str, Any, Path], Any]
 
 _PATHS = 'a path such as "./data", or a list of them'
 _NAME = "one name, as text"
-_SEEDS = "a seed such as 123, or a list of them"
+_SEEDS = "a seed such as 123, or a list such as [1, 2]"
 _AT_THE_SERVER = 'Give all but "ends" where the server starts: simsure serve --option ….'
 
 
@@ -64,7 +65,8 @@ def _kept_seeds(name: str, value: Any, folder: Path) -> list[int | str]:
     """Seeds, or the names that the audit gives to generators."""
     items: list[int | str] = _like(_SEEDS, list)(name, value, folder)
     for item in items:
-        if type(item) is not str and not (type(item) is int and 0 <= item < 2**63):
+        is_name = type(item) is str and not re.fullmatch(r"[\d, ]+,[\d, ]*", item)
+        if not is_name and not (type(item) is int and 0 <= item < 2**63):
             raise InputError(f'"{name}" cannot hold {item!r}. Give {_SEEDS}.')
     return items
 
@@ -101,7 +103,9 @@ OPTIONS: dict[str, dict[str, Reader]] = {
     "jmab": {"dispatch": _one_of("fast", "stock"), **_ANY_MODEL},
     "java": _ANY_MODEL,
     "cpp": _ANY_MODEL,
-    **dict.fromkeys(("exec", "grpc", "grpcs"), _ENDS),
+    "exec": {},  # its runs never end
+    "grpc": _ENDS,
+    "grpcs": _ENDS,
 }
 
 

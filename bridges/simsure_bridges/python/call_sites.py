@@ -51,6 +51,16 @@ def passed(call: ast.Call, names: Sequence[str] = ()) -> dict[str, ast.expr]:
     return {name: value for name, value in found.items() if not is_seed(name)}
 
 
+def later_changes(tree: ast.Module, callee: str) -> list[ast.Attribute]:
+    """Attributes that are assigned on what `callee` built. Mesa's `running` is no setting."""
+    sites = [call for name, call in calls(tree) if name == callee]
+    nodes = list(_outside_classes(tree))
+    built = (it for it in nodes if isinstance(it, ast.Assign) and it.value in sites)
+    starts = tuple(f"{dotted(target)}." for it in built for target in it.targets)
+    stored = (it for it in nodes if isinstance(it, ast.Attribute) and type(it.ctx) is ast.Store)
+    return [it for it in stored if dotted(it).startswith(starts) and it.attr != "running"]
+
+
 def varying(callee: str, names: Sequence[str], callers: Sequence[Caller]) -> set[str]:
     """The arguments that may differ from one call of `callee` to the next."""
     if not callers:  # a library calls it, as for a grid

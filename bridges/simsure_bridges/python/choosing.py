@@ -11,7 +11,7 @@ from typing import Any
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.python import forms
 from simsure_bridges.python.assignments import dotted
-from simsure_bridges.python.call_sites import calls, passed
+from simsure_bridges.python.call_sites import calls, later_changes, passed
 from simsure_bridges.python.classes import choose_class, is_agentpy, is_model
 from simsure_bridges.python.importing import import_model
 from simsure_bridges.python.locating import installed
@@ -68,6 +68,11 @@ def _from_launcher(
             f"{file.name} may build {model.__name__} several times, with different arguments, "
             f"and the first are used. Choose them with {flags}, or with --vary. For the class's "
             f"defaults, name {_own_name(model, spec)}."
+        )
+    for change in later_changes(parse(file), model.__name__)[:1]:
+        reading.doubt(
+            f"Line {change.lineno} of {file.name} sets {dotted(change)} after the model is built, "
+            f"and the runs leave that out. {_by_hand(model, spec)}"
         )
     for name in drawn:
         reading.doubt(

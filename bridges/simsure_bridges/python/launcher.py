@@ -9,6 +9,8 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
+from copy import deepcopy
+from datetime import date
 from functools import wraps
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -37,8 +39,8 @@ class Launch(NamedTuple):
     obstacle: str  # why the arguments are not known, if so
 
 
-class _Stop(BaseException):
-    """Passes a launcher's `except Exception`."""
+class _Stop(SystemExit):
+    """Passes a launcher's `except Exception`, and ends a thread without a traceback."""
 
 
 def launch(
@@ -88,10 +90,10 @@ def launch(
 
 
 def _digests(found: Launch, spec: ModelSpec) -> dict[str, int]:
-    """Of the arguments that count. Text that differs is more likely a name with the time in it."""
+    """Of the arguments that count. Text or a date that differs is more likely the time of day."""
     digests = {}
     for name, value in found.arguments.items():
-        if name not in spec.parameters and not isinstance(value, (str, Path)):
+        if name not in spec.parameters and not isinstance(value, (str, Path, date)):
             with suppress(Exception):  # not everything has a pickle
                 digests[name] = hash(pickle.dumps(value))
     return digests
@@ -176,6 +178,11 @@ class _Trial:
         given = {**dict(zip(names, placed)), **named}  # noqa: B905 (Python 3.8)
         needed = {each.name for each in taken if each.default is each.empty}
         arguments = {n: v for n, v in _opened(kind, given) if _is_kept(kind, n, n in needed)}
+        for name, value in arguments.items() if is_mesa(kind) or is_agentpy(kind) else ():
+            try:
+                deepcopy(value)  # as each run will
+            except Exception:
+                return Launch(self.module, kind, {}, [], f"{name} cannot be copied for each run")
         is_shown = "ModularVisualization" in frame.f_code.co_filename  # an old Mesa's one model
         several = set() if is_shown else varying(kind.__name__, names, list(self._callers(frame)))
         if not several <= {each.name for each in taken} - {"parameters", "scenario"}:

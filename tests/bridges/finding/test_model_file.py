@@ -73,7 +73,7 @@ def test_files_as_people_save_them(read, encoding):
         ('model = "m.py"\nformat = 2', "Upgrade simsure"),
         ('model = "m.cpp"\ncompiler_flags = "-O3"', "Write it as compiler_flags"),
         ('model = "m.py"\njvm_flags = ["-ea"]', "has no meaning"),
-        ('model = "exec:m"\noptions.collect = "all"', 'no option "collect". Choose from: ends'),
+        ('model = "exec:m"\noptions.ends = "freeze"', 'no option "ends". There are none'),
         ('model = "m.py"\noptions.modules = 1', 'no option "modules". Choose from: collect, path'),
         ('model = "m.py"\noptions.path = 3', "cannot be 3. Give a path"),
         ('model = "m.py"\noptions.path = [1]', "Give a path"),

@@ -55,6 +55,7 @@ def launcher(write):
         "for n in range(9): Town(drift=3, seed=n).step()",
         "for n in range(9):\n given = dict(drift=3, seed=n)\n Town(**given)",
         "def one(drift, seed): return Town(drift, seed=seed)\nruns = [one(3, n) for n in range(9)]",
+        "model = Town(3)\nmodel.running = True\nother = model.x\nother.y = 1",
         "try: Town(3)\nexcept Exception: Town(3)",
     ],
 )
@@ -142,6 +143,8 @@ def test_several_settings_get_a_warning_until_one_is_chosen(launcher, drive, cod
     [
         ("import sys; Town(float(sys.argv[1]))", "IndexError"),
         ("import multiprocessing as m; m.Pool(1).map(Town, [3])", "other processes"),
+        ("Town(3, rates=(n for n in [1]))", "rates cannot be copied"),
+        ("model = Town(); model.drift = 3", "Line 2 of run.py sets model.drift"),
     ],
 )
 def test_arguments_that_cannot_be_seen_get_a_warning(launcher, drive, code, obstacle):

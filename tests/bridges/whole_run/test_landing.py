@@ -139,9 +139,11 @@ def test_no_option_is_ignored_in_silence(run, write, model):
     assert y == 111 and f'"{name}" has no effect' in warning
 
 
-@pytest.mark.parametrize("options", [{"folder": ""}, {"files": ["m.py", ""]}, {"folder": 3}])
-def test_a_path_that_is_none_is_refused_in_words_that_fit_a_flag(write, options):
-    with pytest.raises(InputError, match=r"empty value|cannot be 3\. Give a path"):
+@pytest.mark.parametrize(
+    "options", [{"folder": ""}, {"files": ["m.py", ""]}, {"folder": 3}, {"keep_seeds": "1,2"}]
+)
+def test_a_wrong_option_is_refused_in_words_that_fit_a_flag(write, options):
+    with pytest.raises(InputError, match=r"empty value|Give a (path|seed)"):
         resolve(write("m.py", TWICE), options=options)
 
 
