@@ -51,7 +51,7 @@ def run(drift=0.0, spread=1.0, sleep=0.0):
 SUMMING = """
 from simsure.analysis.independent import spans
 from simsure.cli import main
-from simsure.runtime import span_series
+from simsure.runtime.scheduling import span_series
 spans.SINGLE_RUNS, spans.SINGLE_VALUES, span_series.CHEAP = 40, 0, float("{cheap}")
 main()
 """

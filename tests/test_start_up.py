@@ -15,7 +15,8 @@ def loaded_by(code):
 
 
 @pytest.mark.parametrize(
-    "module", ["cli.commands", "api.analyses", "api.stored", "api.tracing", "runtime.worker"]
+    "module",
+    ["cli.commands", "api.analyses", "api.stored", "api.tracing", "runtime.worker.__main__"],
 )
 def test_help_and_workers_start_before_any_heavy_package(module):
     assert loaded_by(f"import simsure.{module}") == set()

@@ -67,7 +67,7 @@ def test_ctrl_c_at_the_very_end_loses_no_run(monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("simsure.engine.sweep.Sweep.result", interrupt)
+        patch.setattr("simsure.engine.sweeps.sweep.Sweep.result", interrupt)
         simsure.transient(WALKER, "x", 1, runs=7, out="out", **HERE)
     assert simsure.resume("out", workers=0, report=False).runs == 7
 

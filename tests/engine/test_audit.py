@@ -12,10 +12,10 @@ import pytest
 from tests.processes import WALKER, resets
 
 import simsure
-from simsure.engine import audit
-from simsure.runtime.host import Host
-from simsure.runtime.service import Service, handler
+from simsure.engine.sweeps import audit
 from simsure.runtime.soundness.duplicates import come_in_streaks
+from simsure.runtime.worker.host import Host
+from simsure.runtime.worker.service import Service, handler
 from simsure_bridges.finding.resolve import resolve
 from simsure_proto import simulator_pb2 as pb
 

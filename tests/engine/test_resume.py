@@ -147,7 +147,7 @@ def test_a_resume_that_gets_nowhere_changes_nothing(study, here, monkeypatch):
     with pytest.raises(simsure.InputError, match="one for each"):
         simsure.resume("out", delta=[1, 2])
     with monkeypatch.context() as patch, pytest.raises(simsure.Interrupted):
-        patch.setattr("simsure.runtime.host.Host.run", interrupt)
+        patch.setattr("simsure.runtime.worker.host.Host.run", interrupt)
         simsure.resume("out", max_runs=500, max_steps=9, delta=1e-9, runs=400, workers=0)
     assert simsure.load("out").estimates == study.estimates
     assert simsure.resume("out", report=False).settings["delta"] == ["0.1"]

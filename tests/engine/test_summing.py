@@ -10,7 +10,7 @@ import pytest
 
 import simsure
 from simsure.analysis.independent import spans
-from simsure.runtime import span_series
+from simsure.runtime.scheduling import span_series
 from simsure.runtime.seeds import run_seeds
 
 MODEL = """

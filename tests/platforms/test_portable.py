@@ -14,7 +14,7 @@ import pytest
 from tests.processes import WALKER, alive, resets, until, workers_end
 
 import simsure
-from simsure.runtime.slots import WorkerSlot
+from simsure.runtime.slots.slot import WorkerSlot
 from simsure_bridges.contract.connection import Connection
 from simsure_bridges.finding.resolve import resolve
 from simsure_bridges.shell import WINDOWS, pasteable

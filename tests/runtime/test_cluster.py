@@ -8,7 +8,7 @@ import pytest
 from tests.processes import WALKER, resets, start, until, workers_end
 
 import simsure
-from simsure.runtime import seat
+from simsure.runtime.slots import dask_worker
 from simsure_bridges.finding.resolve import resolve
 from simsure_proto.simulator_pb2 import Job, Rows, Values
 
@@ -67,7 +67,7 @@ def test_a_model_is_shipped_to_a_worker_that_lacks_it(here):
     model = here / "walker.py"
     model.write_text(WALKER.read_text())
     spec = resolve(model)
-    there = seat.Seat("analysis", asdict(spec), seat.pack(spec, [model]))
+    there = dask_worker.Seat("analysis", asdict(spec), dask_worker.pack(spec, [model]))
     model.unlink()
     values = Values(wanted=b"\1", max_steps=1)
     job = Job(query='eval E[s.eval("seed")];', command="transient", seeds=[2], values=values)

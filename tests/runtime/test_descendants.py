@@ -9,7 +9,7 @@ import pytest
 from tests.processes import alive, start, until
 
 import simsure
-from simsure.runtime.descendants import MARK
+from simsure.runtime.processes.descendants import MARK
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.needs("setsid", "nohup")]
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import simsure
-from simsure.runtime import logs, machine
+from simsure.runtime.processes import logs, machine
 from simsure_bridges.r import installation
 
 pytestmark = pytest.mark.usefixtures("here")

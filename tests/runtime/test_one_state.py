@@ -11,8 +11,8 @@ from tests.bridges.conformance.conftest import example_server
 from tests.processes import WALKER
 
 import simsure
-from simsure.runtime.host import Host
-from simsure.runtime.service import Service, handler
+from simsure.runtime.worker.host import Host
+from simsure.runtime.worker.service import Service, handler
 from simsure_bridges.contract.connection import connect
 from simsure_bridges.finding.registry import open_simulator
 from simsure_bridges.finding.resolve import resolve

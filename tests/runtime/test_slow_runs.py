@@ -9,9 +9,9 @@ from tests.processes import WALKER
 
 import simsure
 from simsure.cli.progress import line
-from simsure.runtime import pacing
-from simsure.runtime.host import Host
-from simsure.runtime.pacing import Paced
+from simsure.runtime.worker import pacing
+from simsure.runtime.worker.host import Host
+from simsure.runtime.worker.pacing import Paced
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import ModelError

@@ -43,8 +43,8 @@ BUILT_IN = (
     Bridge("jmab", "simsure_bridges.jmab", (".xml",)),
     Bridge("r", "simsure_bridges.r", (".r",)),
     Bridge("recorded", "simsure_bridges.recorded", TABLE_SUFFIXES),
-    Bridge("exec", "simsure_bridges.program", prefix="exec:"),
-    Bridge("run", "simsure_bridges.command", prefix="run:"),
+    Bridge("exec", "simsure_bridges.exec_command", prefix="exec:"),
+    Bridge("run", "simsure_bridges.run_command", prefix="run:"),
     Bridge("grpc", "simsure_bridges.remote", prefix="grpc://"),
     Bridge("grpcs", "simsure_bridges.remote", prefix="grpcs://"),
 )

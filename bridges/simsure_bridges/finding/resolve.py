@@ -18,8 +18,8 @@ from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.paths import absolute, class_path
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.model_options import with_options
-from simsure_bridges.python.locating import locate
 from simsure_bridges.python.pickling import object_spec
+from simsure_bridges.python.source.locating import locate
 from simsure_bridges.recorded.folders import table_files
 
 FORMS = (

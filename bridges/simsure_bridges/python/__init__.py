@@ -12,9 +12,9 @@ from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.locating import folder as folder
-from simsure_bridges.python.locating import imports, model_files
-from simsure_bridges.python.parsing import parse
+from simsure_bridges.python.source.locating import folder as folder
+from simsure_bridges.python.source.locating import imports, model_files
+from simsure_bridges.python.source.parsing import parse
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.scratch import listed_files
 

@@ -10,13 +10,13 @@ from typing import Any
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.python import forms
-from simsure_bridges.python.assignments import dotted
-from simsure_bridges.python.call_sites import calls, later_changes, passed
-from simsure_bridges.python.classes import choose_class, is_agentpy, is_model
 from simsure_bridges.python.importing import import_model
-from simsure_bridges.python.locating import installed
-from simsure_bridges.python.parsing import parse
-from simsure_bridges.python.seeding import Seeder
+from simsure_bridges.python.seeds.global_generators import Seeder
+from simsure_bridges.python.source.assignments import dotted
+from simsure_bridges.python.source.call_sites import calls, later_changes, passed
+from simsure_bridges.python.source.locating import installed
+from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.python.stepped.classes import choose_class, is_agentpy, is_model
 from simsure_bridges.reading import MODEL, PARAMETERS, Reading
 from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.settings import file_name

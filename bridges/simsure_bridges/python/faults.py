@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from simsure_bridges.errors import InputError, ModelError, SimsureError
-from simsure_bridges.python.parsing import syntax_error
+from simsure_bridges.python.source.parsing import syntax_error
 
 _PACKAGE = Path(__file__).parents[1]
 _OURS = (f"{_PACKAGE}{os.sep}", "<frozen importlib", "<simsure")

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.assignments import dotted
-from simsure_bridges.python.call_sites import names_used
-from simsure_bridges.python.classes import METHODS, names_a_model
-from simsure_bridges.python.integrator import is_integrator
-from simsure_bridges.python.locating import model_files
-from simsure_bridges.python.parsing import parse
+from simsure_bridges.python.source.assignments import dotted
+from simsure_bridges.python.source.call_sites import names_used
+from simsure_bridges.python.source.locating import model_files
+from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.python.stepped.classes import METHODS, names_a_model
+from simsure_bridges.python.stepped.integrator import is_integrator
 from simsure_bridges.shell import pasteable
 
 _FRAMEWORKS = ("mesa", "agentpy")

@@ -10,8 +10,8 @@ from types import CodeType, ModuleType
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.locating import installed, locate, model_files, place
-from simsure_bridges.python.parsing import parse
+from simsure_bridges.python.source.locating import installed, locate, model_files, place
+from simsure_bridges.python.source.parsing import parse
 
 
 class _Loader(machinery.SourceFileLoader):

@@ -19,14 +19,14 @@ from typing import Any, NamedTuple
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.call_sites import Caller, is_seed, varying
-from simsure_bridges.python.classes import is_agentpy, is_mesa, is_model
 from simsure_bridges.python.faults import translate
-from simsure_bridges.python.locating import own_files
-from simsure_bridges.python.parsing import parse
-from simsure_bridges.python.scenarios import fields, scenario_class
-from simsure_bridges.python.seeding import Seeder
-from simsure_bridges.python.standing_in import hide_plots, may_plot, replace
+from simsure_bridges.python.frameworks.mesa_scenarios import fields, scenario_class
+from simsure_bridges.python.scripts.patches import hide_plots, may_plot, replace
+from simsure_bridges.python.seeds.global_generators import Seeder
+from simsure_bridges.python.source.call_sites import Caller, is_seed, varying
+from simsure_bridges.python.source.locating import own_files
+from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.python.stepped.classes import is_agentpy, is_mesa, is_model
 from simsure_bridges.reading import INPUTS, Reading
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
 

@@ -9,19 +9,23 @@ from simsure_bridges.contract.sequences import restore
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.unused_options import OF_WHOLE_RUNS, STEPPED, refuse_unused
 from simsure_bridges.python import forms
-from simsure_bridges.python.agentpy_model import AgentPySimulator, file_parameters
 from simsure_bridges.python.choosing import choose
-from simsure_bridges.python.classes import is_agentpy, is_mesa, names_a_model
 from simsure_bridges.python.constructor import Own, defaults_of, keywords
 from simsure_bridges.python.faults import translate_opening
+from simsure_bridges.python.frameworks.agentpy_model import AgentPySimulator, file_parameters
+from simsure_bridges.python.frameworks.mesa_model import MesaSimulator
 from simsure_bridges.python.importing import prepare_imports
-from simsure_bridges.python.integrator import IntegratorSimulator, is_integrator
-from simsure_bridges.python.loops import PythonSimulator
-from simsure_bridges.python.mesa_model import MesaSimulator
 from simsure_bridges.python.pickling import unpickle
-from simsure_bridges.python.plain import PlainSimulator
-from simsure_bridges.python.seeding import Seeder, global_seeder
-from simsure_bridges.python.whole import FunctionSimulator, ScriptSimulator, WholePython
+from simsure_bridges.python.scripts.simulators import (
+    FunctionSimulator,
+    ScriptSimulator,
+    WholePython,
+)
+from simsure_bridges.python.seeds.global_generators import Seeder, global_seeder
+from simsure_bridges.python.stepped.classes import is_agentpy, is_mesa, names_a_model
+from simsure_bridges.python.stepped.integrator import IntegratorSimulator, is_integrator
+from simsure_bridges.python.stepped.loops import PythonSimulator
+from simsure_bridges.python.stepped.plain import PlainSimulator
 from simsure_bridges.reading import Reading
 from simsure_bridges.whole_run.tables import over_defaults
 

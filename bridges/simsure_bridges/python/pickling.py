@@ -15,7 +15,7 @@ from weakref import WeakValueDictionary
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.locating import installed, locate
+from simsure_bridges.python.source.locating import installed, locate
 
 # Unpickling in the process that pickled would rewrite the user's class in place.
 _originals: WeakValueDictionary[str, Any] = WeakValueDictionary()
@@ -78,6 +78,7 @@ def _dumps(model: object, renew: bool) -> bytes:
 
 
 def _new_generator(module: str, maker: str) -> object:
+    """Journals hold pickles that name this function and its module, so neither can move."""
     return getattr(import_module(module), maker)(random.getrandbits(32))
 
 

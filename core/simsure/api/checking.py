@@ -5,7 +5,7 @@ from typing import Any
 
 from simsure.api import options as checked
 from simsure.api.options import Folder, Model, Observations
-from simsure.engine.checking import STEPS, examine
+from simsure.engine.checks.checking import STEPS, examine
 from simsure.engine.request import Execution, whole
 from simsure.results.checkup import Checkup, Finding
 from simsure_bridges.finding.model_options import dated

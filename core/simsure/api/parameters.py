@@ -12,8 +12,8 @@ from simsure.api import options as checked
 from simsure.api.analyses import ask, resolved
 from simsure.api.options import DataFrame, Expressions, Folder, Model, Observations, Running, Steps
 from simsure.api.ranges import checked_count, checked_ranges
-from simsure.engine.data import observed
-from simsure.engine.elements import for_model
+from simsure.engine.calibration_data import observed
+from simsure.engine.sweeps.list_parameters import for_model
 from simsure.presentation.missing import NO_SKIPPING
 from simsure.query.plan import Plan, make_plan
 from simsure.query.question import Question

@@ -7,7 +7,7 @@ from typing import Any
 from simsure.api import options as checked
 from simsure.api.options import Folder, Model
 from simsure.engine.request import MOST_WORKERS, whole
-from simsure.runtime.machine import default_workers
+from simsure.runtime.processes.machine import default_workers
 from simsure.runtime.server import Server
 from simsure_bridges.contract.connection import checked_token, is_loopback
 from simsure_bridges.errors import InputError

@@ -8,11 +8,11 @@ from typing import Any, Unpack
 from simsure.analysis.settings import flag_of
 from simsure.api import options as checked
 from simsure.api.options import Budget, Folder, Model, Running
-from simsure.engine.changes import check_query, same_model
-from simsure.engine.readings import check_inputs
-from simsure.engine.remarks import FAULT
 from simsure.engine.request import Execution, Request
 from simsure.engine.session import conduct
+from simsure.engine.stored.changes import check_query, same_model
+from simsure.engine.stored.readings import check_inputs
+from simsure.engine.stored.remarks import FAULT
 from simsure.results.comparison import Comparison
 from simsure.results.result import Result
 from simsure.storage import journal as journals
@@ -25,7 +25,7 @@ from simsure_bridges.errors import InputError, Unsound
 
 def load(folder: Folder) -> Result | Comparison:
     """The result or comparison stored in a folder."""
-    from simsure.engine.samples import folder_reader
+    from simsure.engine.stored.samples import folder_reader
 
     path = checked.as_path(folder)
     if journals.in_use(path):

@@ -6,9 +6,9 @@ from typing import Any
 from simsure.analysis.settings import Settings
 from simsure.api import options as checked
 from simsure.api.options import Expressions, Folder, Model, Observations, Steps
-from simsure.engine.one_run import Table, one_run
 from simsure.engine.request import Execution, whole
-from simsure.runtime.process import hash_seed
+from simsure.engine.tracing import Table, one_run
+from simsure.runtime.processes.process import hash_seed
 from simsure_bridges.finding.resolve import resolve
 
 

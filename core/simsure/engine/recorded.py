@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from simsure.engine.request import Execution, Request
 from simsure.results.checkup import Checkup, Finding
-from simsure.runtime.slots import InlineSlot, Slot
+from simsure.runtime.slots.slot import InlineSlot, Slot
 from simsure.wording import point
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError

@@ -5,13 +5,13 @@ import time
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from simsure.engine.checks.run_length import run_length
 from simsure.engine.recorded import for_recorded
 from simsure.engine.request import Execution, Request
-from simsure.engine.run_length import run_length
 from simsure.engine.signals import on_interrupt
 from simsure.engine.workers import Workers
 from simsure.results.result import Result
-from simsure.runtime.process import hash_seed
+from simsure.runtime.processes.process import hash_seed
 from simsure.storage import folder as folders
 from simsure.storage.files import write
 from simsure.storage.journal import Journal, Ousted
@@ -68,9 +68,9 @@ def conduct(
         request = replace(request, spec=replace(given, digests=workers.spec.digests))
 
         # Only now, so that NumPy loads while the workers start.
-        from simsure.engine.designed import StudySweep
-        from simsure.engine.samples import folder_reader
-        from simsure.engine.sweep import Sweep
+        from simsure.engine.stored.samples import folder_reader
+        from simsure.engine.sweeps.studies import StudySweep
+        from simsure.engine.sweeps.sweep import Sweep
 
         way = StudySweep if request.kind.study else Sweep
         sweep = way(request, workers, journal, execution.progress, resumed=earlier is not None)

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simsure.engine.request import Execution
-from simsure.runtime.isolation import IsolatingSlot
-from simsure.runtime.logs import Log, LogFile
-from simsure.runtime.machine import default_workers, reuse_large_buffers
-from simsure.runtime.slots import InlineSlot, Slot
+from simsure.runtime.processes.logs import Log, LogFile
+from simsure.runtime.processes.machine import default_workers, reuse_large_buffers
+from simsure.runtime.slots.isolation import IsolatingSlot
+from simsure.runtime.slots.slot import InlineSlot, Slot
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.digests import pinned
 
 if TYPE_CHECKING:
-    from simsure.runtime.pool import Pool
+    from simsure.runtime.scheduling.pool import Pool
     from simsure_proto.simulator_pb2 import Job
 
 
@@ -43,7 +43,7 @@ class Workers(contextlib.ExitStack):
         if execution.workers == 0 and spec.kind != "python":
             raise InputError("--workers 0 runs only a Python model in this process. Use 1 or more.")
         if spec.served:
-            from simsure.runtime.server_slots import server_slots
+            from simsure.runtime.slots.servers import server_slots
 
             self.slots = server_slots(spec, execution.workers)
             for slot in self.slots:
@@ -70,7 +70,7 @@ class Workers(contextlib.ExitStack):
 
     def pool(self, warm_up: Job, notice: Callable[[str], None], inline: Slot | None = None) -> Pool:
         """The pool, which builds the model for the job `warm_up` on each slot as it comes."""
-        from simsure.runtime.pool import Pool
+        from simsure.runtime.scheduling.pool import Pool
 
         reuse_large_buffers()
         pool = Pool(self._execution.timeout, notice)
@@ -80,7 +80,7 @@ class Workers(contextlib.ExitStack):
         if inline or self._execution.workers == 0:
             pool.inline = inline or InlineSlot(self.spec)
         elif not self.slots:
-            from simsure.runtime.cluster import Cluster
+            from simsure.runtime.scheduling.dask_cluster import Cluster
 
             dask, most = self._execution.dask, self._execution.workers
             self.callback(Cluster(dask, self.spec, pool, warm_up, most).close)

@@ -9,10 +9,10 @@ from typing import Any, Self
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 
-from simsure.runtime.isolation import IsolatingSlot
-from simsure.runtime.service import SERVER_OPTIONS, SERVICE, demand_token, handler
-from simsure.runtime.slots import Gone
-from simsure.runtime.waiting import LONGEST_WAIT
+from simsure.runtime.processes.waiting import LONGEST_WAIT
+from simsure.runtime.slots.isolation import IsolatingSlot
+from simsure.runtime.slots.slot import Gone
+from simsure.runtime.worker.service import SERVER_OPTIONS, SERVICE, demand_token, handler
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.wire import SESSION_KEY
 from simsure_bridges.errors import InputError, Lost

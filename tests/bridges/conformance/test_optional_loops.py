@@ -8,7 +8,7 @@ import pytest
 from tests.bridges.conformance.bridges import MODELS
 
 from simsure.query.plan import make_plan
-from simsure.runtime.slots import InlineSlot, WorkerSlot
+from simsure.runtime.slots.slot import InlineSlot, WorkerSlot
 from simsure.stats.sums import Sums
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.resolve import resolve

@@ -7,8 +7,8 @@ import pytest
 from tests.bridges.conformance.bridges import MODELS, on_bridges, truth
 
 import simsure
-from simsure.runtime import server_slots
 from simsure.runtime.seeds import run_seeds
+from simsure.runtime.slots import servers
 
 LOADS = [0.1, 0.2, 0.9]
 
@@ -53,8 +53,8 @@ def test_on_a_server_that_takes_only_simpler_jobs(model, monkeypatch, lacking):
         connection.call = as_an_older_server
         return connection
 
-    real = server_slots.connect
-    monkeypatch.setattr(server_slots, "connect", connect)
+    real = servers.connect
+    monkeypatch.setattr(servers, "connect", connect)
     assert found(model) == expected()
 
 

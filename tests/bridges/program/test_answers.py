@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simsure_bridges.errors import ModelError
-from simsure_bridges.program.answers import MAX_LINE, Answers
+from simsure_bridges.exec_command.answers import MAX_LINE, Answers
 
 FUZZ = settings(derandomize=True, max_examples=300, deadline=None, database=None)
 CUTS = st.lists(st.integers(0, 200), max_size=6)

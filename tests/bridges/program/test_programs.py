@@ -8,9 +8,9 @@ import pytest
 
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.errors import InputError, Lost, ModelError
+from simsure_bridges.exec_command import silence
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.resolve import resolve
-from simsure_bridges.program import silence
 
 PROGRAM = """
 import os, sys, time

@@ -12,8 +12,8 @@ import pytest
 import simsure
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.resolve import resolve
-from simsure_bridges.python.generators import Mixing
-from simsure_bridges.python.stand_ins import OTHER, mixed
+from simsure_bridges.python.seeds.mixing import Mixing
+from simsure_bridges.python.seeds.stand_ins import OTHER, mixed
 from simsure_bridges.reading import Reading
 from simsure_bridges.whole_run.own_seeds import MIXED, UNREACHED, doubt_fixed, offset
 

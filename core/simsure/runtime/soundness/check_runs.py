@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from simsure.runtime.process import alarm
+from simsure.runtime.processes.process import alarm
 from simsure.runtime.soundness.checks import Trace
 from simsure_bridges.contract.driver import BUILT_IN, Driver
 from simsure_bridges.contract.spec import ModelSpec

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from simsure.runtime.pool import attempt, failure_of
-from simsure.runtime.process import hash_seed
+from simsure.runtime.processes.process import hash_seed
+from simsure.runtime.scheduling.pool import attempt, failure_of
 from simsure.runtime.seeds import run_seeds
-from simsure.runtime.slots import Slot
+from simsure.runtime.slots.slot import Slot
 from simsure.runtime.soundness import causes
 from simsure_bridges.contract.arrays import Floats, Mask
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import SimsureError
 from simsure_bridges.finding import registry
-from simsure_bridges.python.ordering import uses_sets
+from simsure_bridges.python.source.set_order import uses_sets
 from simsure_proto.simulator_pb2 import Job, Rows
 
 # Sums in another order differ by less. The absolute part is for totals that should be 0.

@@ -4,7 +4,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, cast
 
-from simsure.runtime.slots import WorkerSlot
+from simsure.runtime.slots.slot import WorkerSlot
 from simsure_bridges.contract.connection import Connection
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.reading import Reading

@@ -1,0 +1,1 @@
+"""Looking into a live model without running its code."""

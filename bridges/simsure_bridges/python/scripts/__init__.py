@@ -1,0 +1,1 @@
+"""Scripts and functions, which make their runs whole."""

@@ -1,0 +1,1 @@
+"""The random generators of Python and its libraries, and their seeds."""

@@ -1,0 +1,1 @@
+"""A model's source files, read without running them."""

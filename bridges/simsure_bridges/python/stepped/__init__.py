@@ -1,0 +1,1 @@
+"""Classes whose steps simsure takes."""

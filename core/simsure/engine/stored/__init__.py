@@ -1,0 +1,1 @@
+"""What a journal keeps of an analysis, and whether new runs may join it."""

@@ -1,0 +1,1 @@
+"""Which job goes to which slot, and in what order the runs come back."""
