@@ -27,11 +27,6 @@ class ModelSpec:
     sequences: dict[str, Any] = field(default_factory=dict)  # which lists were arrays or tuples
 
     @property
-    def served(self) -> bool:
-        """Whether servers hold the model."""
-        return self.kind in ("grpc", "grpcs")
-
-    @property
     def flags(self) -> dict[str, Any]:
         """The options that --option gave."""
         return {name: self.options[name] for name in self.options.get("given", ())}

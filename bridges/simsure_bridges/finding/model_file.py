@@ -31,12 +31,7 @@ KEYS: dict[str, tuple[type, str]] = {
     "aliases": (dict, 'an [aliases] table with lines such as total = ["0", "1"]'),
     "options": (dict, "an [options] table"),
 }
-USED_BY = {
-    "interpreter": ("python",),
-    "classpath": ("java", "jmab"),
-    "jvm_flags": ("java", "jmab"),
-    "compiler_flags": ("cpp", "java"),
-}
+_FOR_TOOLCHAINS = ("interpreter", "classpath", "jvm_flags", "compiler_flags")
 
 
 def read_model_file(path: Path, resolve: Callable[[str, Path], ModelSpec]) -> ModelSpec:
@@ -97,12 +92,13 @@ def _check_keys(table: dict[str, Any]) -> None:
 
 
 def _apply(table: dict[str, Any], spec: ModelSpec, folder: Path) -> ModelSpec:
+    can = registry.abilities(spec)
     if any(bridge.kind == spec.kind for bridge in registry.BUILT_IN):
-        for key, kinds in USED_BY.items():
-            if table.get(key) and spec.kind not in kinds:
+        for key in _FOR_TOOLCHAINS:
+            if table.get(key) and key not in can.file_keys:
                 raise InputError(f'"{key}" has no meaning for {table["model"]}. Remove it.')
     parameters = table.get("parameters", {})
-    if spec.kind not in ("python", "r"):  # the others take text, and JMAB's names hold a dot
+    if not can.takes_tables:  # it takes text, and JMAB's names hold a dot
         parameters = dict(_dotted(parameters))
     options = read_options(table.get("options", {}), spec, folder)
     if spec.kind == "cpp":

@@ -11,6 +11,7 @@ from simsure_bridges.contract.parameters import plain_parameters
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.paths import absolute
+from simsure_bridges.finding import registry
 
 # Takes an option's name, its value and the file's folder, and gives the value to keep.
 Reader = Callable[[str, Any, Path], Any]
@@ -115,7 +116,7 @@ def read_options(given: dict[str, Any], spec: ModelSpec, folder: Path) -> dict[s
         return options  # another package's bridge checks its own
     for name, value in given.items():
         if name not in known:
-            hint = _AT_THE_SERVER if spec.served else suggest(name, known)
+            hint = _AT_THE_SERVER if registry.abilities(spec).served else suggest(name, known)
             raise InputError(f'This kind of model has no option "{name}". {hint}')
         options[name] = known[name](name, value, folder)
     if "path" in given:

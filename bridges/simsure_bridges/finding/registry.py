@@ -12,18 +12,22 @@ and, where it needs them,
   variants(spec)         other ways to run the model, by name, that must give the same run
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from simsure_bridges.contract.made_runs import Inspection, MadeRuns
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.finding.abilities import Abilities
 from simsure_bridges.recorded.folders import TABLE_SUFFIXES
 from simsure_bridges.simulator import Simulator
 
 ENTRY_POINTS = "simsure.bridges"
+_USUAL = Abilities()
 
 
 @dataclass(frozen=True)
@@ -34,20 +38,33 @@ class Bridge:
     module: str
     suffixes: tuple[str, ...] = ()
     prefix: str = ""
+    can: Abilities = _USUAL
 
 
+_JVM = ("classpath", "jvm_flags")
 BUILT_IN = (
-    Bridge("python", "simsure_bridges.python", (".py",)),
-    Bridge("cpp", "simsure_bridges.cpp", (".cpp", ".cc", ".cxx", ".so", ".dylib", ".dll")),
-    Bridge("java", "simsure_bridges.java", (".java", ".jar")),
-    Bridge("jmab", "simsure_bridges.jmab", (".xml",)),
-    Bridge("r", "simsure_bridges.r", (".r",)),
-    Bridge("recorded", "simsure_bridges.recorded", TABLE_SUFFIXES),
-    Bridge("exec", "simsure_bridges.exec_command", prefix="exec:"),
+    Bridge("python", "simsure_bridges.python", (".py",),
+           can=Abilities(in_process=True, seeded_build=True, takes_tables=True,
+                         file_keys=("interpreter",))),
+    Bridge("cpp", "simsure_bridges.cpp", (".cpp", ".cc", ".cxx", ".so", ".dylib", ".dll"),
+           can=Abilities(keeps_statics=True, file_keys=("compiler_flags",))),
+    Bridge("java", "simsure_bridges.java", (".java", ".jar"),
+           can=Abilities(keeps_statics=True, file_keys=(*_JVM, "compiler_flags"))),
+    Bridge("jmab", "simsure_bridges.jmab", (".xml",),
+           can=Abilities(keeps_statics=True, file_keys=_JVM)),
+    Bridge("r", "simsure_bridges.r", (".r",), can=Abilities(takes_tables=True, first_index=1)),
+    Bridge("recorded", "simsure_bridges.recorded", TABLE_SUFFIXES,
+           can=Abilities(reader="simsure_bridges.recorded.reader", seeded=False)),
+    Bridge("exec", "simsure_bridges.exec_command", prefix="exec:",
+           can=Abilities(defers_steps=True)),
     Bridge("run", "simsure_bridges.run_command", prefix="run:"),
-    Bridge("grpc", "simsure_bridges.remote", prefix="grpc://"),
-    Bridge("grpcs", "simsure_bridges.remote", prefix="grpcs://"),
-)
+    Bridge("grpc", "simsure_bridges.remote", prefix="grpc://", can=Abilities(served=True)),
+    Bridge("grpcs", "simsure_bridges.remote", prefix="grpcs://", can=Abilities(served=True)),
+)  # fmt: skip
+
+
+def abilities(spec: ModelSpec) -> Abilities:
+    return next((bridge.can for bridge in BUILT_IN if bridge.kind == spec.kind), _USUAL)
 
 
 def plugins() -> list[Bridge]:
@@ -72,9 +89,23 @@ def open_simulator(spec: ModelSpec) -> Simulator:
     return simulator
 
 
+def read_runs(spec: ModelSpec, varied: Collection[str], observed: list[str]) -> MadeRuns:
+    runs: MadeRuns = import_module(abilities(spec).reader).Runs(spec, varied, observed)
+    return runs
+
+
+def inspect_runs(spec: ModelSpec, observations: list[str]) -> Inspection:
+    seen: Inspection = import_module(abilities(spec).reader).Inspection(spec, observations)
+    return seen
+
+
+def _hook(spec: ModelSpec, name: str, default: Any = None) -> Any:
+    hook = getattr(_module(spec.kind), name, None)
+    return hook(spec) if hook else default
+
+
 def prepare(spec: ModelSpec) -> None:
-    if hook := getattr(_module(spec.kind), "prepare", None):
-        hook(spec)
+    _hook(spec, "prepare")
 
 
 def sources(spec: ModelSpec) -> list[Path]:
@@ -89,30 +120,33 @@ def folder(spec: ModelSpec) -> Path | None:
 
 
 def environment(spec: ModelSpec) -> dict[str, str]:
-    hook = getattr(_module(spec.kind), "environment", None)
-    return dict(hook(spec)) if hook else {}
+    return dict(_hook(spec, "environment", {}))
 
 
 def worker_memory(spec: ModelSpec) -> int:
-    hook = getattr(_module(spec.kind), "worker_memory", None)
-    return int(hook(spec)) if hook else 0
+    return int(_hook(spec, "worker_memory", 0))
 
 
 def is_whole_run(spec: ModelSpec) -> bool:
-    hook = getattr(_module(spec.kind), "is_whole_run", None)
-    return bool(hook(spec)) if hook else False
+    return bool(_hook(spec, "is_whole_run"))
+
+
+def variants(spec: ModelSpec) -> dict[str, ModelSpec]:
+    return dict(_hook(spec, "variants", {}))
 
 
 def is_tabular(spec: ModelSpec) -> bool:
     """Whether runs come whole, as tables, so that none can be made longer."""
-    return spec.kind == "recorded" or is_whole_run(spec)
+    return not abilities(spec).makes_runs or is_whole_run(spec)
 
 
 def options(spec: ModelSpec) -> dict[str, Any]:
     """Those that decide where runs end. A served model was given them where its server started."""
-    return spec.options | (_module(spec.kind).options(spec) if spec.served else {})
+    return spec.options | (_module(spec.kind).options(spec) if abilities(spec).served else {})
 
 
-def variants(spec: ModelSpec) -> dict[str, ModelSpec]:
-    hook = getattr(_module(spec.kind), "variants", None)
-    return dict(hook(spec)) if hook else {}
+def may_follow_hash_seed(spec: ModelSpec) -> bool:
+    """Going by its Python files, which a command may have too."""
+    from simsure_bridges.python.source.set_order import uses_sets
+
+    return uses_sets(sources(spec))

@@ -21,6 +21,7 @@ from simsure.results.calibration import Calibration
 from simsure.results.result import Result
 from simsure.results.sensitivity import Sensitivity
 from simsure_bridges.errors import InputError
+from simsure_bridges.finding import registry
 
 
 class StudyOptions(Running, total=False):
@@ -129,7 +130,7 @@ def _study(
     sequences: dict[str, Any],
 ) -> Result:
     spec = resolved(model, given)
-    if spec.kind == "recorded":
+    if not registry.abilities(spec).makes_runs:
         raise InputError(
             "This analysis chooses the parameters of its runs, and recorded runs are made already. "
             "Name the model that made them, or group them with `simsure transient --vary`."

@@ -47,9 +47,10 @@ def serve(
             raise InputError("Clients send no token without TLS. Add TLS, or unset SIMSURE_TOKEN.")
     port = whole(port, "--port", 0, 65535)
     spec = resolve(model, parameters=parameters, options=options, classpath=classpath)
-    if spec.served:
+    can = registry.abilities(spec)
+    if can.served:
         raise InputError(f"{spec.label} is served already. Analyse it as it is.")
-    if spec.kind == "recorded":
+    if not can.makes_runs:
         raise InputError("Recorded runs cannot be served, as they take no seed. Copy the table.")
     if workers is None:
         workers = default_workers(registry.worker_memory(spec))

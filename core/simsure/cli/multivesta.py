@@ -16,6 +16,7 @@ from simsure.storage.multivesta_csv import write_multivesta_csv
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.files.paths import class_path
+from simsure_bridges.finding import registry
 from simsure_bridges.finding.resolve import resolve
 
 PYTHON_ROUTE = "vesta.python.simpy.SimPyState"
@@ -82,13 +83,14 @@ def _model(flags: Flags, jvm_flags: list[str]) -> ModelSpec:
         return _state_class(flags, jvm_flags, state)
     spec = resolve(flags["-m"] if ":" in flags["-m"] else as_path(flags["-m"]))
     idle = ["-se", "-cp", "-jn", "-jar"]
+    interpreted = "interpreter" in registry.abilities(spec).file_keys
     if "-sd" in flags:
-        if spec.kind != "python":
+        if not interpreted:
             raise InputError(f"With -sd {PYTHON_ROUTE}, -m names a Python integrator script.")
         spec = replace(spec, options=spec.options | {"multivesta": state})
     elif state["whole_simulation"]:
         idle.append("-osws")
-    if spec.kind == "python":
+    if interpreted:
         spec = replace(spec, interpreter=_interpreter(flags.get("-o", "")) or spec.interpreter)
     else:
         idle.append("-o")

@@ -15,6 +15,7 @@ from simsure_bridges.contract.parameters import Parameters
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.finding import registry
+from simsure_bridges.finding.abilities import Abilities
 
 if TYPE_CHECKING:
     from simsure.engine.status import Status
@@ -54,6 +55,10 @@ class Request:
         return kind_of(self.analysis, method)
 
     @property
+    def abilities(self) -> Abilities:
+        return registry.abilities(self.spec)
+
+    @property
     def text(self) -> str:
         """The query as the workers get it."""
         return skipping(self.query) if self.settings.missing == "skip" else self.query
@@ -77,7 +82,7 @@ class Request:
     def groups(self) -> list[list[int]]:
         """The numbers of the points that take their runs together, each baseline first."""
         points = self.points
-        if not self.baseline or self.spec.kind == "recorded":  # which cannot be paired
+        if not self.baseline or not self.abilities.seeded:
             return [[number] for number in range(len(points))]
         groups: dict[str, list[int]] = {}
         for number, point in enumerate(points):

@@ -58,7 +58,7 @@ def conduct(
     with contextlib.ExitStack() as stack:
         stack.callback(journal.close if folder else journal.finish)
         given, request = request.spec, replace(request, spec=dated(request.spec))
-        if request.spec.kind == "recorded":
+        if not request.abilities.makes_runs:
             request = for_recorded(request, execution)
         elif request.lacks_horizon:
             request = request.ending_at(run_length(request))

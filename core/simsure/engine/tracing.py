@@ -17,6 +17,7 @@ from simsure.runtime.slots.slot import Gone, InlineSlot, Slot
 from simsure.wording import printable
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import Lost, SimsureError
+from simsure_bridges.finding import registry
 from simsure_bridges.reading import Reading
 
 Table = dict[str, dict[int, float]]
@@ -51,7 +52,8 @@ def one_run(
         everything = Values(wanted=b"\1" * course.plan.width, max_steps=last)
         job = Job(query=query, command="transient", seeds=[run_seed], values=everything)
         job.last_step, job.hash_seed, job.values.watched = last, order, progress is not None
-        job.isolate = execution.isolate and spec.served  # a worker of our own is fresh anyway
+        # A worker of our own is fresh anyway.
+        job.isolate = execution.isolate and registry.abilities(spec).served
         try:
             with course.following(slot):
                 rows = attempt(slot, job, execution.timeout)

@@ -37,12 +37,13 @@ class Workers(contextlib.ExitStack):
         super().__init__()
         self.spec, self._execution = spec, execution
         self.slots: list[Slot] = []
-        if spec.kind == "recorded":  # no worker is needed to read a table
+        can = registry.abilities(spec)
+        if not can.makes_runs:  # no worker is needed to read them
             self.spec = pinned(spec)
             return
-        if execution.workers == 0 and spec.kind != "python":
+        if execution.workers == 0 and not can.in_process:
             raise InputError("--workers 0 runs only a Python model in this process. Use 1 or more.")
-        if spec.served:
+        if can.served:
             from simsure.runtime.slots.servers import server_slots
 
             self.slots = server_slots(spec, execution.workers)

@@ -23,9 +23,10 @@ _ONE_PROCESS = "simsure cannot start a fresh process on this server."
 
 def examine(spec: ModelSpec, order: dict[str, Any]) -> Checkup:
     label, names = spec.label or spec.target, order["observations"]
-    if order["isolate"] and spec.served:
+    can = registry.abilities(spec)
+    if order["isolate"] and can.served:
         raise InputError("check --isolate starts the model itself. Name its file, not a server.")
-    if spec.kind == "recorded":
+    if not can.makes_runs:
         return check_recorded(spec, names)
     registry.prepare(spec)
     try:
@@ -35,7 +36,7 @@ def examine(spec: ModelSpec, order: dict[str, Any]) -> Checkup:
     except ModelError as error:
         return Checkup(label, [Finding("runs", _RUNS, "failed", str(error))])
     # A program that was asked nothing took no step, and a whole run is made in its reset.
-    untimed = registry.is_whole_run(spec) or (spec.kind == "exec" and not survey.observations)
+    untimed = registry.is_whole_run(spec) or (can.defers_steps and not survey.observations)
     return Checkup(
         label,
         findings,
@@ -55,8 +56,8 @@ def _findings(spec: ModelSpec, survey: Survey, order: dict[str, Any]) -> Iterato
         yield from (Finding(check.name, check.claim, "skipped") for check in CHECKS)
         return
     if survey.new_process:
-        # Workers all build a Python model on one seed, which would hide what it draws while built.
-        unmasked = {"build_seed": 1} if spec.kind == "python" else {}
+        # If all workers build the model on one seed, that hides what it draws while it is built.
+        unmasked = {"build_seed": 1} if registry.abilities(spec).seeded_build else {}
         fresh = call_check(replace(spec, options=spec.options | unmasked), "first_run", order)
         survey = replace(survey, runs=survey.runs | {"fresh": fresh})
     passed: set[str] = set()

@@ -11,6 +11,7 @@ from simsure.engine.request import Request
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.files.text import read_text
+from simsure_bridges.finding import registry
 from simsure_bridges.finding.digests import pinned
 from simsure_bridges.finding.resolve import resolve
 
@@ -95,9 +96,9 @@ def _changed_settings(before: ModelSpec, now: ModelSpec, overrides: list[str]) -
 
 
 def _identity(spec: ModelSpec) -> dict[str, Any]:
-    served = spec.served  # servers may move, and what they run is unseen
+    served = registry.abilities(spec).served  # servers may move, and what they run is unseen
     return {
-        "kind": "grpc" if served else spec.kind,
+        "kind": "" if served else spec.kind,
         "command or module": "" if served or spec.file else spec.target,
         "class": spec.name,
         "aliases": spec.aliases,

@@ -27,7 +27,6 @@ SHORT_SECONDS = 60.0  # a probe that takes longer is given up until the analysis
 # The numbers of runs of which 1, 4 and 8 more are 3%.
 _AFFORDS_REPLAY, _AFFORDS_PROBES, _AFFORDS_TWINS = 34, 134, 267
 _LONGER = 20  # steps that tell runs apart which are alike as far as they were asked for
-_KEEP_STATICS = ("cpp", "java", "jmab")  # from one sweep point to the next
 # What the journal keeps, besides the names of the examinations that were made.
 _SEEDS_MATTER, _SEEDS_REACH, _NO_REPEAT = "seeds matter", "seeds reach", "does not repeat"
 
@@ -45,8 +44,7 @@ class Audit:
         self.notes: list[str] = []
         self.warnings: list[str] = []  # that more runs may lift, so that the journal has none
         self._seeds = run_seeds(request.seed, 0, 3).tolist()
-        recorded = request.seed is None  # such runs cannot be made again
-        if not request.audit and not recorded and not self._knows("probes"):
+        if not request.audit and request.abilities.makes_runs and not self._knows("probes"):
             self.notes.append("The model was not audited.")
 
     def begin(self, first: Job, last: Job) -> None:
@@ -157,7 +155,7 @@ class Audit:
         if self._knows(_NO_REPEAT):
             return Verdict()
         spec, is_last = self._request.spec, job != self._job
-        again = trial.values(seed, aside=is_last and spec.kind in _KEEP_STATICS)
+        again = trial.values(seed, aside=is_last and self._request.abilities.keeps_statics)
         verdict = examination.repetition(trial, seed, values, again, fresh)
         if verdict.fault or verdict.warning or is_last:
             return verdict

@@ -5,19 +5,20 @@ import re
 from simsure_bridges.contract.parameters import Parameters
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
+from simsure_bridges.finding import registry
 
 _ELEMENT = re.compile(r"(.+)\[(\d{1,9})\]")
 
 
 def for_model(point: Parameters, spec: ModelSpec) -> Parameters:
-    """The point with whole lists in place of their elements, which count from 1 in R alone."""
+    """The point with whole lists in place of their elements, counted as its language counts."""
     found: Parameters = {}
     for name, value in point.items():
         element = _ELEMENT.fullmatch(name)
         if not element or not isinstance(spec.parameters.get(element[1]), list):
             found[name] = value
             continue
-        whole, first = element[1], 1 if spec.kind == "r" else 0
+        whole, first = element[1], registry.abilities(spec).first_index
         items = found[whole] = list(found.get(whole, spec.parameters[whole]))
         if not first <= int(element[2]) < first + len(items):
             raise InputError(

@@ -6,7 +6,6 @@ from simsure.engine.sweeps.point import SweepPoint
 from simsure_bridges.contract.parameters import exact_text
 from simsure_bridges.errors import ModelError
 from simsure_bridges.finding import registry
-from simsure_bridges.python.source.set_order import uses_sets
 from simsure_bridges.shell import pasteable
 
 _MOST_STEPS_SHOWN = 1000
@@ -15,7 +14,7 @@ _MOST_STEPS_SHOWN = 1000
 def repeat_command(point: SweepPoint, error: ModelError) -> str:
     request, last = point.request, point.last_step
     spec, parameters = request.spec, request.spec.parameters | point.parameters
-    if spec.kind == "recorded":
+    if not request.abilities.makes_runs:
         return ""  # the error names the run, which can be read where it stands
     blamed = [] if error.observation is None else [error.observation]
     names = blamed or point.plan.own_observations or ["steps"]
@@ -25,7 +24,7 @@ def repeat_command(point: SweepPoint, error: ModelError) -> str:
     if point.final_step is not None and registry.is_whole_run(spec):
         last = point.final_step  # the model is told it, and may draw otherwise for another
         first = error.step or last
-    if spec.kind == "python" and spec.pickled:
+    if spec.pickled:
         steps = first if first == last else range(first, last + 1)
         more = f", parameters={parameters!r}" if parameters else ""
         more += f", options={spec.flags!r}" if spec.flags else ""
@@ -36,7 +35,7 @@ def repeat_command(point: SweepPoint, error: ModelError) -> str:
     words += [word for name in names for word in ("--obs", name)]
     words += ["--steps", f"{first}:{last}" if first < last else str(last)]
     words += ["--run-seed", str(error.seed)]
-    if uses_sets(registry.sources(spec)):
+    if registry.may_follow_hash_seed(spec):
         words += ["--seed", str(request.seed)]
     for flag, given in (("--set", parameters), ("--option", spec.flags)):
         words += [w for name, value in given.items() for w in (flag, f"{name}={exact_text(value)}")]

@@ -77,7 +77,7 @@ class Sweep:
         self._kept, self._began = KeptReading(journal, request.spec), time.monotonic()
         slot: Slot | None = None
         self._recorded: dict[str, int] = {}
-        if request.spec.kind == "recorded":
+        if not request.abilities.makes_runs:
             slot, self._recorded, request = replay(request, plan)
             self._request = request
         if request.kind.many_runs and not (self._recorded or request.kind.study):

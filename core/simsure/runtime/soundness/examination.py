@@ -15,7 +15,6 @@ from simsure_bridges.contract.arrays import Floats, Mask
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import SimsureError
 from simsure_bridges.finding import registry
-from simsure_bridges.python.source.set_order import uses_sets
 from simsure_proto.simulator_pb2 import Job, Rows
 
 # Sums in another order differ by less. The absolute part is for totals that should be 0.
@@ -111,7 +110,7 @@ def repetition(trial: Trial, seed: int, first: Floats, again: Floats, fresh: boo
 
 def order_of_sets(trial: Trial, seed: int, first: Rows, spec: ModelSpec) -> Verdict:
     """Try other hash seeds: one, or more until each member of a known set has had another place."""
-    if not first.set_order and not uses_sets(registry.sources(spec)):
+    if not first.set_order and not registry.may_follow_hash_seed(spec):
         return Verdict()
     unmoved, values = set(first.set_order), values_of(first)
     for tried in range(1, _MOST_HASH_SEEDS + 1):

@@ -14,6 +14,7 @@ from simsure_bridges.contract.arrays import Floats, Integers
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import SimsureError
+from simsure_bridges.finding import registry
 from simsure_bridges.simulator import Simulator
 from simsure_proto.simulator_pb2 import Glimpse, Job
 
@@ -33,7 +34,7 @@ class Onlooker:
         paced = before if isinstance(before, Paced) else None
         stepped = not (before.runs_in_reset or job.values.spans or job.points)
         if stepped and (self._slow or job.values.watched):
-            paced = paced or Paced(driver, defers_steps=self._spec.kind == "exec")
+            paced = paced or Paced(driver, registry.abilities(self._spec).defers_steps)
             paced.recorded, paced.recorded_to = [] if job.values.watched else None, -1
             driver.simulator = cast(Simulator, paced)
             self._plan, self._paced = plan, paced
