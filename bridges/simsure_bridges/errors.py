@@ -64,6 +64,10 @@ class ModelError(SimsureError):
 class Lost(ModelError):
     """The model's process or server died or hung. The run is worth one more try."""
 
+    def __init__(self, reason: str, *, overdue: bool = False, **facts: Any) -> None:
+        super().__init__(reason, **facts)
+        self.overdue = overdue  # whether simsure ended it, for passing its time limit
+
 
 class Unsound(ModelError):
     """The model runs, but the audit found that its runs are not what an analysis assumes."""
@@ -72,10 +76,14 @@ class Unsound(ModelError):
         return self.reason
 
 
+def nearest(name: str, known: Iterable[str]) -> list[str]:
+    return difflib.get_close_matches(name, [other for other in known if other != name])
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest names, or all of them if they are few."""
     names = [other for other in known if other != name]
-    if near := difflib.get_close_matches(name, names):
+    if near := nearest(name, names):
         return f"Did you mean {' or '.join(near)}?"
     if not names:
         return "There are none."

@@ -14,7 +14,7 @@ from simsure_bridges.contract.nesting import refuse_while_loading
 from simsure_bridges.contract.parameters import plain_parameters
 from simsure_bridges.contract.sequences import remember
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.errors import InputError, nearest, suggest
 from simsure_bridges.files.paths import absolute, class_path
 from simsure_bridges.finding import registry
 from simsure_bridges.finding.model_options import with_options
@@ -139,9 +139,8 @@ def _kind(path: Path) -> str | None:
 
 def _instead_of(path: Path) -> str:
     _, _, files = next(os.walk(path.parent), ("", [], []))
-    hint = suggest(path.name, files)
-    if hint.startswith("Did you mean"):
-        return hint
+    if nearest(path.name, files):
+        return suggest(path.name, files)
     return "Check its name and folder." if _kind(path) else FORMS
 
 

@@ -193,7 +193,7 @@ def delta_texts(delta: Any) -> list[str]:
 
 
 def sweep(
-    vary: Mapping[str, Iterable[Any]], fixed: Collection[str]
+    vary: Mapping[str, Iterable[Any]], fixed: Collection[str], flag: str = "--vary"
 ) -> tuple[dict[str, list[Any]], dict[str, Any]]:
     """The values as JSON, and what they add to `ModelSpec.sequences`."""
     if not isinstance(vary, Mapping):
@@ -201,16 +201,16 @@ def sweep(
     grid, sequences = {}, {}
     for name, values in vary.items():
         if isinstance(values, str) or not isinstance(values, Iterable):
-            raise InputError(f"--vary {name} needs a list of values, not {values!r}.")
+            raise InputError(f"{flag} {name} needs a list of values, not {values!r}.")
         listed = list(itertools.islice(values, MOST_POINTS + 1))
         grid[name] = [plain_parameters({name: value})[name] for value in listed]
         sequences.update(remember(zip(itertools.repeat(name), listed, grid[name])))
         if not grid[name] or len(set(map(exact_text, grid[name]))) < len(grid[name]):
-            raise InputError(f"--vary {name} needs at least one value, and each value once.")
+            raise InputError(f"{flag} {name} needs at least one value, and each value once.")
         if name in fixed:
             raise InputError(f"{name} is both set and varied. Keep either --set or --vary.")
     if math.prod(map(len, grid.values())) > MOST_POINTS:
-        raise InputError(f"--vary makes more than {MOST_POINTS:,} points. Use a coarser grid.")
+        raise InputError(f"{flag} makes more than {MOST_POINTS:,} points. Use a coarser grid.")
     return grid, sequences
 
 

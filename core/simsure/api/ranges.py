@@ -37,10 +37,7 @@ def checked_ranges(
         if not is_choice and _are_ends(given, listed):
             found[name] = _interval(name, *listed)
             continue
-        try:
-            grid, more = sweep({name: listed}, ())
-        except InputError as error:
-            raise InputError(str(error).replace("--vary", "--range")) from None
+        grid, more = sweep({name: listed}, (), "--range")
         if len(listed) < 2:
             raise InputError(f"--range {name} has only one value. Give more, or fix it with --set.")
         found[name] = {"values": grid[name]}

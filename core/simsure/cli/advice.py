@@ -1,4 +1,7 @@
-"""Messages are written far from the command line, and may name a flag that this command lacks."""
+"""Messages are written far from the command line, and may name a flag that this command lacks.
+
+Flags are found in the text, since messages also come from journals and servers as text alone.
+"""
 
 import re
 import sys

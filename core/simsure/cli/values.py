@@ -37,7 +37,7 @@ def options(texts: list[str]) -> dict[str, Any]:
 def variations(texts: list[str]) -> dict[str, list[Any]]:
     """Repeated --vary NAME=A,B,C or NAME=FROM:TO:STEP."""
     pairs = _pairs(texts, "--vary", "NAME=A,B,C or NAME=FROM:TO:STEP")
-    return {name: _varied(name, text) for name, text in pairs.items()}
+    return {name: _varied(name, text, "--vary") for name, text in pairs.items()}
 
 
 def ranges(texts: list[str]) -> dict[str, Any]:
@@ -45,10 +45,7 @@ def ranges(texts: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, text in _pairs(texts, "--range", "NAME=LOW:HIGH or NAME=A,B,C").items():
         if ":" not in text or text[0] in '"[{':
-            try:
-                found[name] = {"values": _varied(name, text) if text else []}
-            except InputError as error:
-                raise InputError(str(error).replace("--vary", "--range")) from None
+            found[name] = {"values": _varied(name, text, "--range") if text else []}
             continue
         found[name] = parts = tuple(parse_value(part.strip()) for part in text.split(":"))
         if len(parts) > 3 or any(type(end) not in (int, float) for end in parts[:2]):
@@ -91,27 +88,27 @@ def _pairs(texts: list[str], flag: str, form: str) -> dict[str, str]:
     return pairs
 
 
-def _varied(name: str, text: str) -> list[Any]:
+def _varied(name: str, text: str, flag: str) -> list[Any]:
     if re.fullmatch(r"[-+\d.,eE\s]+(:[-+\d.,eE\s]*)+", text):
-        return _range(name, text)
+        return _range(name, text, flag)
     if isinstance(listed := parse_value(f"[{text}]"), list):  # values may be lists themselves
         return listed
     values = [value.strip() for value in text.split(",")]
     if "" in values:
-        raise InputError(f"--vary {name}={text} has an empty value. Remove the extra comma.")
+        raise InputError(f"{flag} {name}={text} has an empty value. Remove the extra comma.")
     if any(re.fullmatch(r"0\d+", value) for value in values) and "0" in values:
-        raise InputError(f"--vary {name}={text} seems to have decimal commas. Write 0.01,0.02.")
+        raise InputError(f"{flag} {name}={text} seems to have decimal commas. Write 0.01,0.02.")
     return [parse_value(value) for value in values]
 
 
-def _range(name: str, text: str) -> list[Any]:
+def _range(name: str, text: str, flag: str) -> list[Any]:
     try:
         first, last, step = map(Decimal, text.split(":"))  # exact, so 0.1:0.3:0.1 ends at 0.3
         if (last - first) / step < 0:
             raise ValueError
     except (ValueError, ArithmeticError):
         raise InputError(
-            f"--vary {name}={text} is no range. Write FROM:TO:STEP, as in 0.1:0.5:0.1, "
+            f"{flag} {name}={text} is no range. Write FROM:TO:STEP, as in 0.1:0.5:0.1, "
             "with a step that leads from one to the other."
         ) from None
     points = int(min((last - first) / step + 1, Decimal(_MORE_THAN_ALLOWED)))

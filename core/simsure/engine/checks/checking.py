@@ -10,7 +10,7 @@ from simsure.engine.request import Execution
 from simsure.engine.workers import Workers
 from simsure.query.writing import transient_query
 from simsure.results.checkup import Checkup, Finding
-from simsure.runtime.processes.process import OVERRAN, call_in_worker
+from simsure.runtime.processes.process import call_in_worker
 from simsure.runtime.soundness.checks import CHECKS, Survey, check_variant
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, Lost, ModelError
@@ -115,7 +115,7 @@ def call_check(spec: ModelSpec, function: str, order: dict[str, Any]) -> Any:
     try:
         return call_in_worker(spec, f"simsure.runtime.soundness.check_runs:{function}", order)
     except Lost as error:
-        if error.reason.startswith(OVERRAN):
+        if error.overdue:
             error.reason = (
                 f"one run took more than {order['timeout']:g} s. Look for an endless loop, or "
                 "raise --timeout."

@@ -22,16 +22,19 @@ _MEMORY_FLAG = re.compile(r"-X(mx|ms|ss)")
 
 
 def same_model(
-    request: Request, model: object, options: Mapping[str, Any] | None = None
+    request: Request, model: object, options: Mapping[str, Any] | None = None, if_gone: str = ""
 ) -> ModelSpec:
-    """The model's spec as it is now. `model` names it if it has moved."""
+    """The model's spec as it is now. `model` names it if it has moved.
+
+    `if_gone` follows the advice to give --model.
+    """
     stored = request.spec
     if stored.pickled and model is not None:
         raise InputError(
             f"The journal holds the class {stored.name} as it was, and no other can be compared "
             "with it. Resume without a model, or start a new analysis."
         )
-    spec = _find(stored) if model is None else resolve(model)
+    spec = _find(stored, if_gone) if model is None else resolve(model)
     places = {n: _moved(it, stored, spec) for n, it in stored.options.items() if n in _PATHS}
     stored = replace(stored, options=stored.options | places)
     if stored.flags:
@@ -63,14 +66,16 @@ def check_query(request: Request) -> None:
         )
 
 
-def _find(stored: ModelSpec) -> ModelSpec:
+def _find(stored: ModelSpec, if_gone: str) -> ModelSpec:
     """Examples move with simsure, and a model file may have been edited."""
     if stored.label.startswith("example:"):
         return resolve(stored.label)
     if os.path.isfile(stored.model_file):
         return replace(resolve(stored.model_file), label=stored.label)
     if stored.file and not stored.file.exists():
-        raise InputError(f"The model {stored.target} is gone. Say where it is with --model.")
+        raise InputError(
+            f"The model {stored.target} is gone. Say where it is with --model. {if_gone}".rstrip()
+        )
     return stored
 
 

@@ -69,13 +69,12 @@ def fill_in(
 
 def _workers(request: Request, journal: Journal) -> Workers:
     try:
-        spec = same_model(request, None)
+        spec = same_model(request, None, if_gone="That is an option of `simsure resume`.")
         return Workers(
             spec, Execution(timeout=request.timeout), None, None, hash_seed(request.seed)
         )
     except InputError as error:
-        moved = " That is an option of `simsure resume`." if "--model" in str(error) else ""
-        raise _refusal(journal, f"{error}{moved}") from None
+        raise _refusal(journal, str(error)) from None
 
 
 def _add_up(made: Floats, wanted: Mask, span: Chunk) -> bool:

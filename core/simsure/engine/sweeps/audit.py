@@ -14,11 +14,11 @@ from simsure.query.plan import Plan
 from simsure.runtime.scheduling.pool import Halted, Pool
 from simsure.runtime.scheduling.side_tasks import Errands
 from simsure.runtime.seeds import run_seeds
-from simsure.runtime.slots.slot import OVERDUE, Slot
+from simsure.runtime.slots.slot import Slot
 from simsure.runtime.soundness import causes, duplicates, examination
 from simsure.runtime.soundness.examination import Trial, Verdict, differ, values_of
 from simsure_bridges.contract.arrays import Floats
-from simsure_bridges.errors import ModelError, SimsureError, Unsound
+from simsure_bridges.errors import Lost, SimsureError, Unsound
 from simsure_proto.simulator_pb2 import Job, Probe
 
 MOST_STEPS, MOST_OBSERVATIONS = 100, 20  # of a probe
@@ -127,7 +127,7 @@ class Audit:
         if name != "probes" or self._pool.halted:
             return
         why = "failed"
-        if isinstance(error, ModelError) and error.reason.startswith(OVERDUE):
+        if isinstance(error, Lost) and error.overdue:
             why = "took too long"
             self._add("long probes", _AFFORDS_PROBES, partial(self._probes, self._job))
         if not self._knows("long probes"):

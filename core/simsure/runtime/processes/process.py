@@ -26,15 +26,16 @@ if sys.platform == "win32":
 
     _APART = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
     _ALARMED = 0x20000000 + 14  # the range of statuses that is left to applications
+    _KILLED = -9  # no process ends so there
 else:
-    _APART, _ALARMED = 0, -signal.SIGALRM
+    _APART, _ALARMED, _KILLED = 0, -signal.SIGALRM, -signal.SIGKILL
 
 # Workers already fill the cores. A cluster's settings are for the whole job, so they do not count.
 _THREAD_LIMITS = (
     *(f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")),
     "VECLIB_MAXIMUM_THREADS",
 )
-OVERRAN = "its worker was ended by its alarm (SIGALRM)."
+OVERDUE = "it ran past --timeout. Raise that if the model is slow rather than stuck."
 _NO_MEMORY = re.compile(r"MemoryError|bad_alloc|cannot allocate|out of memory|insufficient memory")
 MEMORY_ADVICE = "This looks like a lack of memory: try fewer --workers."
 
@@ -114,20 +115,26 @@ class Process:
             while not line.endswith(b"\n") and (more := self._child.stdout.read(1 << 16)):
                 line += more
         if not line.endswith(b"\n"):
-            raise self.obituary()
+            raise self.end_as_lost()
         return dict(json.loads(line))
 
-    def obituary(self, reason: str = "") -> Lost:
+    @property
+    def alarmed(self) -> bool:
+        """Whether its `alarm` has ended it."""
+        return self._child.returncode == _ALARMED
+
+    def end_as_lost(self, overdue: bool = False) -> Lost:
         """End the worker, and say what became of it and what it last printed."""
-        if not reason:
+        status = None
+        if not overdue:
             with contextlib.suppress(subprocess.TimeoutExpired):
-                self._child.wait(2)
-            reason = _cause(self._child.returncode)
+                status = self._child.wait(2)
         self.end()
-        output = self._listener.last(lines=20)
-        if lacks_memory(output) and MEMORY_ADVICE not in reason:
+        reason, output = OVERDUE if overdue else _cause(status), self._listener.last(lines=20)
+        if status == _KILLED or lacks_memory(output):
             reason += f" {MEMORY_ADVICE}"
-        return Lost(reason, detail=f"The worker's last output:\n{output}" if output else "")
+        detail = f"The worker's last output:\n{output}" if output else ""
+        return Lost(reason, overdue=overdue, detail=detail)
 
     def end(self) -> None:
         """Kill it outright: busy Java or C++ heeds nothing less, and it holds nothing of value."""
@@ -160,7 +167,7 @@ def _environment(spec: ModelSpec, hash_seed: int) -> dict[str, str]:
 
 
 def alarm(seconds: float) -> None:
-    """End this worker after so long, even if it is stuck in foreign code. It is then OVERRAN."""
+    """End this worker after so long, even if it is stuck in foreign code."""
     if sys.platform == "win32":
         win32.exit_after(seconds, _ALARMED)
     else:
@@ -180,13 +187,13 @@ def _cause(status: int | None) -> str:
     if status is None:
         return "its worker stopped answering."
     if status == _ALARMED:
-        return OVERRAN
+        return "its worker was ended by its alarm (SIGALRM)."
     if status >= 0xC0000000:
         return f"its worker crashed with the Windows status 0x{status:X}."
     if status >= 0:
         return f"its worker exited with status {status}. A model must not exit or quit."
-    if status == -signal.SIGKILL:
-        return f"its worker was killed (SIGKILL). {MEMORY_ADVICE}"
+    if status == _KILLED:
+        return "its worker was killed (SIGKILL)."
     name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
     return f"its worker died of {name} ({signal.strsignal(-status)})."
 
@@ -196,6 +203,9 @@ def call_in_worker(spec: ModelSpec, function: str, argument: Any = None, hash_se
     process = Process(spec, None, hash_seed, function=function, argument=argument)
     try:
         reply = wait_for(in_background(process.reply))
+    except Lost as error:
+        error.overdue = process.alarmed
+        raise
     finally:
         process.end()
     if "failure" in reply:

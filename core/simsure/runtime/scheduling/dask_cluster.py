@@ -10,11 +10,10 @@ from simsure.runtime.scheduling.pool import Pool
 from simsure.runtime.slots import dask_worker
 from simsure.runtime.slots.slot import Gone
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.contract.wire import to_error
 from simsure_bridges.errors import InputError, SimsureError
 from simsure_bridges.finding import registry
 from simsure_bridges.installing import pip_command
-from simsure_proto.simulator_pb2 import Failure, Job, Rows
+from simsure_proto.simulator_pb2 import Job, Rows
 
 CONNECT_SECONDS = 5
 POLL_SECONDS = 0.5
@@ -88,7 +87,7 @@ class DaskSlot:
         task = self._submit(dask_worker.Seat.run, self._seat, job.SerializeToString(), timeout)
         rows, failure = self._result(task)
         if failure:
-            raise to_error(Failure.FromString(failure))
+            raise failure
         return Rows.FromString(rows)
 
     def peek(self, since: int) -> None:
@@ -103,7 +102,7 @@ class DaskSlot:
         except Exception:
             raise self._gone() from None
 
-    def _result(self, task: Any) -> tuple[bytes, bytes]:
+    def _result(self, task: Any) -> tuple[bytes, SimsureError | None]:
         done = threading.Event()
         task.add_done_callback(lambda _: done.set())
         while not done.wait(POLL_SECONDS):
@@ -111,7 +110,7 @@ class DaskSlot:
                 raise self._gone()
         try:
             if task.status != "error":
-                answer: tuple[bytes, bytes] = task.result(timeout=30)
+                answer: tuple[bytes, SimsureError | None] = task.result(timeout=30)
                 return answer
             error = task.exception()
         except Exception:  # cancelled, or the worker left with the answer

@@ -12,7 +12,7 @@ from simsure.runtime.scheduling.pool import (
     lost_again,
     repeated,
 )
-from simsure.runtime.slots.slot import OVERDUE, Gone, Slot
+from simsure.runtime.slots.slot import Gone, Slot
 from simsure.storage.stored_runs import StoredBatches
 from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.errors import Lost, SimsureError
@@ -101,7 +101,7 @@ class LongRun:
             self._busy = self._replay = False
             if isinstance(error, Lost) and not self._lost:
                 self._pool.notice(repeated(error))
-                self._overdue = error.reason.startswith(OVERDUE)
+                self._overdue = error.overdue
                 self._lost, self._replay, self._spent = True, self.steps > 0, 0.0
             else:
                 self._error = lost_again(error, self._seed) if isinstance(error, Lost) else error

@@ -212,7 +212,7 @@ def failure_of(rows: Rows) -> SimsureError | None:
         return None
     error = to_error(rows.failure)
     if isinstance(error, ModelError) and lacks_memory(error.reason):
-        error.reason = f"{error.reason.removesuffix(MEMORY_ADVICE).rstrip()} {MEMORY_ADVICE}"
+        error.reason = f"{error.reason.rstrip()} {MEMORY_ADVICE}"
     return error
 
 

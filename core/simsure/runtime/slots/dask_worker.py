@@ -10,7 +10,6 @@ from typing import Any
 from simsure.runtime.slots.isolation import IsolatingSlot
 from simsure.runtime.slots.slot import Gone
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.contract.wire import to_failure
 from simsure_bridges.errors import InputError, Lost, SimsureError
 from simsure_bridges.files.owners import temporary_folder
 from simsure_bridges.finding import registry
@@ -45,15 +44,15 @@ class Seat:
         # Dask may spill or move it, and a process cannot go along.
         return Seat, (self.analysis, self._spec, self._files)
 
-    def run(self, job: bytes, timeout: float | None) -> tuple[bytes, bytes]:
-        """The rows, or else the failure, as their messages' bytes."""
+    def run(self, job: bytes, timeout: float | None) -> tuple[bytes, SimsureError | None]:
+        """The rows as their message's bytes, or else the failure."""
         try:
             asked = Job.FromString(job)
-            return self._open(asked.hash_seed).run(asked, timeout).SerializeToString(), b""
+            return self._open(asked.hash_seed).run(asked, timeout).SerializeToString(), None
         except Gone:
-            return b"", to_failure(Lost("the analysis had ended.")).SerializeToString()
+            return b"", Lost("the analysis had ended.")
         except SimsureError as error:
-            return b"", to_failure(error).SerializeToString()
+            return b"", error.with_traceback(None)
 
     def close(self) -> None:
         with self._lock:

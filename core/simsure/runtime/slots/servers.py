@@ -8,7 +8,8 @@ from functools import lru_cache
 
 from simsure.query.plan import make_plan
 from simsure.query.syntax import Reading
-from simsure.runtime.slots.slot import OVERDUE, Gone, Slot, peek_at
+from simsure.runtime.processes.process import OVERDUE
+from simsure.runtime.slots.slot import Gone, Slot, peek_at
 from simsure.runtime.worker.host import Host
 from simsure.runtime.worker.points import point_by_point
 from simsure_bridges.contract.connection import (
@@ -56,7 +57,7 @@ class ServerSlot:
             return self._here(job, timeout)
         except Lost as error:
             self._reconnect()
-            raise (Lost(OVERDUE) if isinstance(error, TimedOut) else error) from None
+            raise (Lost(OVERDUE, overdue=True) if isinstance(error, TimedOut) else error) from None
 
     def peek(self, since: int) -> Glimpse | None:
         if self._spec.aliases or "peek" not in self._connection.description.capabilities:

@@ -59,9 +59,6 @@ def peek_at(connection: Connection | None, since: int) -> Glimpse | None:
     return seen
 
 
-OVERDUE = "it ran past --timeout. Raise that if the model is slow rather than stuck."
-
-
 class WorkerSlot:
     """A worker process on this machine, started at once and again whenever it is lost."""
 
@@ -83,8 +80,7 @@ class WorkerSlot:
         try:
             return connection.call(method, request, timeout)
         except (TimedOut, Unreachable) as error:
-            reason = OVERDUE if isinstance(error, TimedOut) else ""
-            raise self.process.obituary(reason) from None
+            raise self.process.end_as_lost(overdue=isinstance(error, TimedOut)) from None
 
     def peek(self, since: int) -> Glimpse | None:
         return peek_at(self._connection, since)
