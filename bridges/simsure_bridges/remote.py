@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from simsure_bridges.contract.arrays import Floats, Integers
-from simsure_bridges.contract.connection import Connection, addresses, connect, unreachable
-from simsure_bridges.contract.exclusion import reserve
+from simsure_bridges.contract.connection import Connection, addresses, connect, first_connection
+from simsure_bridges.contract.server_lock import reserve
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.wire import to_parameters, to_texts
-from simsure_bridges.errors import Lost, ModelError, SimsureError
+from simsure_bridges.errors import ModelError, SimsureError
 from simsure_bridges.simulator import Simulator
 from simsure_proto import simulator_pb2 as pb
 
@@ -93,10 +93,7 @@ def _description(spec: ModelSpec) -> pb.DescribeResponse:
 
 def open_simulator(spec: ModelSpec) -> Simulator:
     """The first of the servers, on a connection that ends with the simulator."""
-    try:
-        connection = connect(spec, addresses(spec)[0])
-    except Lost as error:
-        raise unreachable(error) from None
+    connection = first_connection(spec, addresses(spec)[0])
     held = reserve(connection)
     held.callback(connection.close)
     simulator = RemoteSimulator(connection, spec)

@@ -67,7 +67,7 @@ def test_a_model_is_shipped_to_a_worker_that_lacks_it(here):
     model = here / "walker.py"
     model.write_text(WALKER.read_text())
     spec = resolve(model)
-    there = dask_worker.Seat("analysis", asdict(spec), dask_worker.pack(spec, [model]))
+    there = dask_worker.WarmProcess("analysis", asdict(spec), dask_worker.pack(spec, [model]))
     model.unlink()
     values = Values(wanted=b"\1", max_steps=1)
     job = Job(query='eval E[s.eval("seed")];', command="transient", seeds=[2], values=values)

@@ -114,11 +114,15 @@ def connect(spec: ModelSpec, address: str) -> Connection:
     return connection
 
 
-def unreachable(error: Lost) -> InputError:
-    return InputError(
-        f"No connection: {error.reason} Start the server or correct the address; "
-        "one with TLS is written grpcs://HOST:PORT."
-    )
+def first_connection(spec: ModelSpec, address: str) -> Connection:
+    """`connect`, where a server that does not answer is bad input."""
+    try:
+        return connect(spec, address)
+    except Lost as error:
+        raise InputError(
+            f"No connection: {error.reason} Start the server or correct the address; "
+            "one with TLS is written grpcs://HOST:PORT."
+        ) from None
 
 
 def checked_token(token: str) -> str:

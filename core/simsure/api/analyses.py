@@ -17,8 +17,7 @@ from simsure.api.options import (
     SteadyOptions,
     Steps,
 )
-from simsure.engine.refusals import check_request
-from simsure.engine.request import Execution, Request
+from simsure.engine.request import Execution, Request, check_request
 from simsure.engine.session import begin
 from simsure.query.question import Question
 from simsure.results.result import Result

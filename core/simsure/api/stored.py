@@ -58,7 +58,7 @@ def resume(folder: Folder, model: Model | None = None, **options: Unpack[Budget]
     journal = Journal(checked.as_path(folder), write=True)
     try:
         earlier = Request.from_json(journal.request())
-        _refuse_laundering(journal, earlier, given)
+        _check_resumable(journal, earlier, given)
         check_query(earlier)
         spec = same_model(earlier, model, given.get("options"))
         check_inputs(journal, spec)
@@ -83,7 +83,7 @@ def resume(folder: Folder, model: Model | None = None, **options: Unpack[Budget]
     return replace(result, notes=(*result.notes, *(f"MultiVeStA's CSV: {p}" for p in written)))
 
 
-def _refuse_laundering(journal: Journal, earlier: Request, given: dict[str, Any]) -> None:
+def _check_resumable(journal: Journal, earlier: Request, given: dict[str, Any]) -> None:
     for kind, text in journal.remarks():
         if kind == FAULT:
             raise Unsound(

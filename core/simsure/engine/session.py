@@ -8,10 +8,10 @@ from pathlib import Path
 from simsure.engine.checks.run_length import run_length
 from simsure.engine.recorded import for_recorded
 from simsure.engine.request import Execution, Request
-from simsure.engine.signals import on_interrupt
 from simsure.engine.workers import Workers
 from simsure.results.result import Result
 from simsure.runtime.processes.process import hash_seed
+from simsure.runtime.processes.waiting import on_interrupt
 from simsure.storage import folder as folders
 from simsure.storage.files import write
 from simsure.storage.journal import Journal, Ousted

@@ -36,7 +36,7 @@ class Status:
     step: int | None = None  # that the oldest run under way has reached, if it is slow
 
 
-class Board:
+class StatusBoard:
     """Collects what the sweep points and the pool report, from their many threads."""
 
     def __init__(self, points: int, properties: int, folder: Path | None) -> None:

@@ -47,15 +47,15 @@ def one_run(
 
         slot = workers.slots[0] if workers.slots else InlineSlot(spec)
         workers.callback(slot.close)
-        course = _Course(question, query, progress)
-        last = course.steps[-1]
-        everything = Values(wanted=b"\1" * course.plan.width, max_steps=last)
+        traced = _TraceRows(question, query, progress)
+        last = traced.steps[-1]
+        everything = Values(wanted=b"\1" * traced.plan.width, max_steps=last)
         job = Job(query=query, command="transient", seeds=[run_seed], values=everything)
         job.last_step, job.hash_seed, job.values.watched = last, order, progress is not None
         # A worker of our own is fresh anyway.
         job.isolate = execution.isolate and registry.abilities(spec).served
         try:
-            with course.following(slot):
+            with traced.following(slot):
                 rows = attempt(slot, job, execution.timeout)
         except Lost as error:
             error.seed = run_seed
@@ -68,10 +68,10 @@ def one_run(
             print(f"{kind}: {printable(sentence)}", file=sys.stderr)
     if failure := failure_of(rows):
         raise failure
-    return course.finish(rows.values)
+    return traced.finish(rows.values)
 
 
-class _Course:
+class _TraceRows:
     """The run's rows, each of which `progress` is given once, and as early as can be."""
 
     def __init__(

@@ -20,7 +20,7 @@ UNCOMPARED = (
 )
 
 
-class KeptReading:
+class StoredReading:
     """Gathers the workers' decisions, and keeps them in the journal."""
 
     def __init__(self, journal: Journal, spec: ModelSpec) -> None:

@@ -12,7 +12,7 @@ from simsure.engine.request import Request
 from simsure.engine.stored.remarks import AUDITED, FAULT, WARNING, Remarks
 from simsure.query.plan import Plan
 from simsure.runtime.scheduling.pool import Halted, Pool
-from simsure.runtime.scheduling.side_tasks import Errands
+from simsure.runtime.scheduling.side_tasks import SideTasks
 from simsure.runtime.seeds import run_seeds
 from simsure.runtime.slots.slot import Slot
 from simsure.runtime.soundness import causes, duplicates, examination
@@ -37,8 +37,8 @@ class Audit:
     def __init__(self, request: Request, plan: Plan, pool: Pool, remarks: Remarks) -> None:
         self._request, self._plan, self._pool, self._remarks = request, plan, pool, remarks
         self._job = Job()
-        self._errands = Errands(pool)
-        self.expect = self._errands.expect
+        self._side_tasks = SideTasks(pool)
+        self.expect = self._side_tasks.expect
         self._first_runs = duplicates.FirstRuns()
         self._varieties: list[duplicates.Variety] = []
         self.notes: list[str] = []
@@ -82,7 +82,7 @@ class Audit:
         if self._request.audit:
             self._look_for_copies()
         try:
-            self._errands.finish()
+            self._side_tasks.finish()
         except Halted:
             return
         if self._request.audit and self._are_identical():
@@ -103,7 +103,7 @@ class Audit:
                 self._gave_up(name, error)
 
         if not self._knows(name):
-            self._errands.add(due, make)
+            self._side_tasks.add(due, make)
 
     def _knows(self, fact: str) -> bool:
         return fact in self._remarks.said(AUDITED)
@@ -138,7 +138,7 @@ class Audit:
     def _probes(self, job: Job, slot: Slot, limited: bool = False) -> Verdict:
         """Catches fixed seeds and state that outlives a run: by a run, another, and the first."""
         seed, other_seed, third_seed = self._seeds
-        fresh = limited and self._errands.begun == 1 and self._pool.inline is None
+        fresh = limited and self._side_tasks.begun == 1 and self._pool.inline is None
         timeout = self._pool.timeout
         trial = self._trial(slot, job, self._horizon())
         if limited:

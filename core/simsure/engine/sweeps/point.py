@@ -8,7 +8,7 @@ from functools import cached_property
 from simsure.analysis.source import Progress, Stopped
 from simsure.engine.jobs import job_for
 from simsure.engine.request import Request
-from simsure.engine.status import Board
+from simsure.engine.status import StatusBoard
 from simsure.engine.sweeps.audit import Audit
 from simsure.query.plan import Plan
 from simsure.runtime.scheduling.pool import Halted, Pool
@@ -26,7 +26,7 @@ class SweepPoint:
     plan: Plan
     pool: Pool
     journal: Journal
-    board: Board
+    board: StatusBoard
     audit: Audit
     point: int  # its number
     parameters: Parameters

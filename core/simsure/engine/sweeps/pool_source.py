@@ -47,8 +47,8 @@ class PoolSource(SweepPoint):
     def paths(self, lengths: list[int], limit: int | None) -> "_Stretches":
         return _Stretches(self, path_name(sum(lengths)), 0, lengths, 0, limit)
 
-    def long_run(self) -> "_Pilot":
-        return _Pilot(self)
+    def long_run(self) -> "_LongRun":
+        return _LongRun(self)
 
     def together(self, first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
         if self.pool.inline is not None:
@@ -175,7 +175,7 @@ class _Windows:
         return Halves(whole_window(first, second, self._stretches.lengths), first, second)
 
 
-class _Pilot:
+class _LongRun:
     def __init__(self, source: PoolSource) -> None:
         self._source, self._counted = source, 0
         seed = int(seeds.run_seeds(source.request.seed, seeds.PILOT, 1)[0])

@@ -15,9 +15,8 @@ from simsure.engine.comparing import against_baseline
 from simsure.engine.jobs import job_for
 from simsure.engine.recorded import replay
 from simsure.engine.request import Request
-from simsure.engine.signals import on_interrupt
-from simsure.engine.status import Board, Status, ticking
-from simsure.engine.stored.readings import UNCOMPARED, KeptReading
+from simsure.engine.status import Status, StatusBoard, ticking
+from simsure.engine.stored.readings import UNCOMPARED, StoredReading
 from simsure.engine.stored.remarks import FAULT, NOTE, WARNING, Remarks
 from simsure.engine.stored.samples import journal_reader
 from simsure.engine.sweeps.audit import Audit
@@ -31,7 +30,7 @@ from simsure.presentation.missing import NO_SKIPPING
 from simsure.query.plan import make_plan
 from simsure.results.estimate import Estimate
 from simsure.results.result import Result
-from simsure.runtime.processes.waiting import wait_for
+from simsure.runtime.processes.waiting import on_interrupt, wait_for
 from simsure.runtime.scheduling.pool import INTERRUPTED
 from simsure.runtime.slots.slot import Slot
 from simsure.storage.journal import Journal
@@ -72,9 +71,9 @@ class Sweep:
                 f"{len(points):,} sweep points of {len(plan.properties):,} properties are more "
                 f"than {MOST_ESTIMATES:,} estimates. Ask for fewer steps or a coarser grid."
             )
-        self._board = board = Board(len(points), self._counted(), journal.folder)
+        self._board = board = StatusBoard(len(points), self._counted(), journal.folder)
         self._resumed, self._remarks = resumed, Remarks(journal)
-        self._kept, self._began = KeptReading(journal, request.spec), time.monotonic()
+        self._stored, self._began = StoredReading(journal, request.spec), time.monotonic()
         slot: Slot | None = None
         self._recorded: dict[str, int] = {}
         if not request.abilities.makes_runs:
@@ -154,7 +153,7 @@ class Sweep:
         faults = self._remarks.said(FAULT)
         failed = [source for source in self._sources if source.error]
         resumed = [_RESUMED] if self._resumed else []
-        reading = self._kept.reading.by_topic()
+        reading = self._stored.reading.by_topic()
         prints = [None if faults or it.error else it.fingerprint.value() for it in self._sources]
         idle, partly = idle_parameters(request, prints, self._estimates, reading.get(INPUTS, ()))
         said = [*self._remarks.said(NOTE), *self._audit.notes, *partly]
@@ -186,11 +185,11 @@ class Sweep:
     def _hear(self, rows: "Rows") -> None:
         """An answer under another reading becomes a failure, so that its runs are not stored."""
         try:
-            self._kept.hear(rows.reading)
+            self._stored.hear(rows.reading)
         except InputError as refusal:
             rows.Clear()
             rows.failure.CopyFrom(to_failure(refusal))
-        if rows.reading and rows.steps and self._kept.is_uncompared:
+        if rows.reading and rows.steps and self._stored.is_uncompared:
             self._remarks.add(WARNING, UNCOMPARED)
         if rows.failure.missing and self._request.analysis == "sensitivity":
             rows.failure.reason = f"{rows.failure.missing} {NO_SKIPPING}"

@@ -31,12 +31,12 @@ class LogFile:
                 self._path.write_bytes(whole[:kept] + _CUT + whole[-kept:])
 
 
-class Listener:
+class LogReader:
     """Empties a worker's pipe into its log, and remembers the last of it."""
 
     def __init__(self, pipe: IO[bytes], log: Log | None) -> None:
         self._tail = b""
-        self._thread = threading.Thread(target=self._listen, args=(pipe, log), daemon=True)
+        self._thread = threading.Thread(target=self._read, args=(pipe, log), daemon=True)
         self._thread.start()
 
     def finish(self) -> None:
@@ -46,7 +46,7 @@ class Listener:
     def last(self, lines: int) -> str:
         return "\n".join(self._tail.decode(errors="replace").splitlines()[-lines:])
 
-    def _listen(self, pipe: IO[bytes], log: Log | None) -> None:
+    def _read(self, pipe: IO[bytes], log: Log | None) -> None:
         with pipe:
             while data := pipe.read(1 << 16):
                 self._tail = (self._tail + data)[-_TAIL_BYTES:]

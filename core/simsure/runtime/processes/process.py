@@ -14,7 +14,7 @@ from dataclasses import asdict
 from typing import Any
 
 from simsure.runtime.processes.descendants import MARK, end_marked
-from simsure.runtime.processes.logs import Listener, Log
+from simsure.runtime.processes.logs import Log, LogReader
 from simsure.runtime.processes.waiting import in_background, wait_for
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, Lost, SimsureError
@@ -80,7 +80,7 @@ class Process:
             creationflags=_APART,
         )
         assert self._child.stderr is not None
-        self._listener = Listener(self._child.stderr, log)
+        self._output = LogReader(self._child.stderr, log)
         if sys.platform == "win32":
             self._family = win32.Family(self._child.pid)
         elif hasattr(os, "waitid"):
@@ -130,7 +130,7 @@ class Process:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 status = self._child.wait(2)
         self.end()
-        reason, output = OVERDUE if overdue else _cause(status), self._listener.last(lines=20)
+        reason, output = OVERDUE if overdue else _cause(status), self._output.last(lines=20)
         if status == _KILLED or lacks_memory(output):
             reason += f" {MEMORY_ADVICE}"
         detail = f"The worker's last output:\n{output}" if output else ""
@@ -148,7 +148,7 @@ class Process:
             self._child.wait()
             self._child.stdin.close()
             self._child.stdout.close()
-            self._listener.finish()
+            self._output.finish()
             shutil.rmtree(self._folder, ignore_errors=True)
 
 

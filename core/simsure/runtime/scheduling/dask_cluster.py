@@ -40,9 +40,11 @@ class Cluster:
     def close(self) -> None:
         self.closed.set()
         self._watcher.join(CONNECT_SECONDS)
-        with contextlib.suppress(Exception):  # seats also end when Dask forgets them
+        with contextlib.suppress(Exception):  # the processes also end when Dask forgets them
             if self.client.status == "running":
-                self.client.run(dask_worker.vacate, self.analysis, callback_timeout=CONNECT_SECONDS)
+                self.client.run(
+                    dask_worker.end_processes, self.analysis, callback_timeout=CONNECT_SECONDS
+                )
         self._pool.close()
         if self._own_client:
             with contextlib.suppress(Exception):
@@ -57,13 +59,13 @@ class Cluster:
                 lost = f"The Dask scheduler was lost ({error or type(error).__name__})."
                 self._pool.halt("the Dask scheduler was lost", SimsureError(lost))
                 return
-            self._seat_newcomers()
+            self._add_new_slots()
             empty = 0 if self.members else empty + 1
             if empty == PATIENCE:
                 self._pool.notice("The Dask cluster had no workers, so the analysis waited.")
             self.closed.wait(POLL_SECONDS)
 
-    def _seat_newcomers(self) -> None:
+    def _add_new_slots(self) -> None:
         self._slots = {key: slot for key, slot in self._slots.items() if not slot.closed}
         places = [(address, n) for address, threads in self.members.items() for n in range(threads)]
         for place in sorted(places, key=lambda place: place[1]):  # spread over the machines
@@ -73,18 +75,20 @@ class Cluster:
 
 
 class DaskSlot:
-    """Its seat is the result of a task, so Dask frees it even if this process is killed."""
+    """Its worker is the result of a task, so Dask frees it even if this process is killed."""
 
     def __init__(self, cluster: Cluster, address: str) -> None:
         self._cluster, self._address = cluster, address
-        self._seat: Any = None
+        self._process: Any = None
         self.closed = False
 
     def run(self, job: Job, timeout: float | None) -> Rows:
         cluster = self._cluster
-        if self._seat is None:
-            self._seat = self._submit(dask_worker.Seat, cluster.analysis, *cluster.order)
-        task = self._submit(dask_worker.Seat.run, self._seat, job.SerializeToString(), timeout)
+        if self._process is None:
+            self._process = self._submit(dask_worker.WarmProcess, cluster.analysis, *cluster.order)
+        task = self._submit(
+            dask_worker.WarmProcess.run, self._process, job.SerializeToString(), timeout
+        )
         rows, failure = self._result(task)
         if failure:
             raise failure
@@ -94,7 +98,7 @@ class DaskSlot:
         """A task shows nothing before it ends."""
 
     def close(self) -> None:
-        self.closed, self._seat = True, None
+        self.closed, self._process = True, None
 
     def _submit(self, *call: Any) -> Any:
         try:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from simsure.runtime.processes.process import MEMORY_ADVICE, lacks_memory
 from simsure.runtime.processes.waiting import LONGEST_WAIT
-from simsure.runtime.slots.slot import LEAST_BUILD_SECONDS, Gone, Slot, build_job
+from simsure.runtime.slots.slot import LEAST_BUILD_SECONDS, Gone, Slot, build_and_run
 from simsure_bridges.contract.wire import to_error, to_failure
 from simsure_bridges.errors import Lost, ModelError, SimsureError
 from simsure_proto.simulator_pb2 import Job, Rows
@@ -196,11 +196,7 @@ class Pool:
 def attempt(slot: Slot, job: Job, timeout: float | None) -> Rows:
     """The job's rows. Raises `Lost` if the slot died without saying in which run."""
     try:
-        if timeout is not None and not job.aside:
-            rows = slot.run(build_job(job), max(timeout, LEAST_BUILD_SECONDS))
-            if rows.HasField("failure"):
-                return rows
-        return slot.run(job, timeout)
+        return slot.run(job, timeout) if job.aside else build_and_run(slot, job, timeout)
     except Lost:
         raise
     except SimsureError as error:

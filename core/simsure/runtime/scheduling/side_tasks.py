@@ -6,7 +6,7 @@ from simsure.runtime.scheduling.pool import Pool, Task
 from simsure.runtime.slots.slot import Gone, Slot
 
 
-class Errands:
+class SideTasks:
     """One at a time. Joined before any series, its first is the first run of a worker."""
 
     slot: Slot | None = None

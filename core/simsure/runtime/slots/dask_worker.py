@@ -19,7 +19,7 @@ MOST_SHIPPED_BYTES = 32 << 20
 
 Files = dict[str, bytes]  # by path within the model's folder
 
-_seats: "weakref.WeakSet[Seat]" = weakref.WeakSet()
+_processes: "weakref.WeakSet[WarmProcess]" = weakref.WeakSet()
 
 
 def pack(spec: ModelSpec, sources: list[Path]) -> Files:
@@ -32,17 +32,17 @@ def pack(spec: ModelSpec, sources: list[Path]) -> Files:
     return {path.relative_to(target.parent).as_posix(): path.read_bytes() for path in sources}
 
 
-class Seat:
+class WarmProcess:
     def __init__(self, analysis: str, spec: dict[str, Any], files: Files) -> None:
         self.analysis, self._spec, self._files = analysis, spec, files
         self._slot: IsolatingSlot | None = None
         self._lock = threading.Lock()
         self._ends: list[weakref.finalize[Any, Any]] = []
-        _seats.add(self)
+        _processes.add(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Dask may spill or move it, and a process cannot go along.
-        return Seat, (self.analysis, self._spec, self._files)
+        return WarmProcess, (self.analysis, self._spec, self._files)
 
     def run(self, job: bytes, timeout: float | None) -> tuple[bytes, SimsureError | None]:
         """The rows as their message's bytes, or else the failure."""
@@ -85,10 +85,10 @@ class Seat:
         return replace(spec, target=str(folder / target.name))
 
 
-def vacate(analysis: str) -> None:
-    for seat in list(_seats):
-        if seat.analysis == analysis:
-            seat.close()
+def end_processes(analysis: str) -> None:
+    for process in list(_processes):
+        if process.analysis == analysis:
+            process.close()
 
 
 def _holds(path: Path, data: bytes) -> bool:

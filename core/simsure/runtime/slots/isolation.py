@@ -5,7 +5,13 @@ import threading
 from typing import TYPE_CHECKING
 
 from simsure.runtime.processes.logs import Log
-from simsure.runtime.slots.slot import LEAST_BUILD_SECONDS, Gone, WorkerSlot, build_job
+from simsure.runtime.slots.slot import (
+    LEAST_BUILD_SECONDS,
+    Gone,
+    WorkerSlot,
+    build_and_run,
+    build_job,
+)
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import SimsureError
 
@@ -32,7 +38,7 @@ class IsolatingSlot:
         if job.aside:
             worker = self._start(hash_seed)
             try:
-                return _build_and_run(worker, job, timeout)
+                return build_and_run(worker, job, timeout)
             finally:
                 self._end(worker)
         if hash_seed != self._hash_seed:
@@ -67,7 +73,7 @@ class IsolatingSlot:
         if self._spare is None:
             self._prepare_spare(build)
         self._ran = job.seeds[0], -1
-        rows = _build_and_run(self.worker, job, timeout)
+        rows = build_and_run(self.worker, job, timeout)
         if job.HasField("means") and rows.steps:
             self._ran = job.seeds[0], rows.steps[0]
         return rows
@@ -113,12 +119,3 @@ class IsolatingSlot:
         worker.close()
         with self._lock:
             self._started.remove(worker)
-
-
-def _build_and_run(worker: WorkerSlot, job: "Job", timeout: float | None) -> "Rows":
-    """Starting and building are no part of the run's time."""
-    if timeout is not None:
-        rows = worker.run(build_job(job), max(timeout, LEAST_BUILD_SECONDS))
-        if rows.HasField("failure"):
-            return rows
-    return worker.run(job, timeout)

@@ -4,7 +4,7 @@ import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from simsure.query.plan import make_plan
 from simsure.query.syntax import Reading
@@ -17,9 +17,9 @@ from simsure_bridges.contract.connection import (
     TimedOut,
     addresses,
     connect,
-    unreachable,
+    first_connection,
 )
-from simsure_bridges.contract.exclusion import reserve
+from simsure_bridges.contract.server_lock import reserve
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.wire import to_texts
 from simsure_bridges.errors import InputError, Lost
@@ -61,7 +61,7 @@ class ServerSlot:
 
     def peek(self, since: int) -> Glimpse | None:
         if self._spec.aliases or "peek" not in self._connection.description.capabilities:
-            return self._host.onlooker.glimpse(since)
+            return self._host.progress.glimpse(since)
         return peek_at(self._connection, since)
 
     def close(self) -> None:
@@ -122,15 +122,9 @@ def _is_plain(query: str, command: str) -> bool:
 def server_slots(spec: ModelSpec, workers: int | None) -> list[Slot]:
     """One slot on each plain server, and on one with sessions as many as it can run at once."""
 
-    def reach(address: str) -> Connection:
-        try:
-            return connect(spec, address)
-        except Lost as error:
-            raise unreachable(error) from None
-
     def reach_all(places: list[str]) -> list[Connection]:
         with ThreadPoolExecutor(32) as threads:
-            return list(threads.map(reach, places))
+            return list(threads.map(partial(first_connection, spec), places))
 
     connections = reach_all(addresses(spec))
     shared = [c for c in connections if "sessions" in c.description.capabilities]

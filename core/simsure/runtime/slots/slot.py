@@ -46,6 +46,15 @@ def build_job(job: Job) -> Job:
     return type(job)(points=job.points[:1], **{name: getattr(job, name) for name in kept})
 
 
+def build_and_run(slot: Slot, job: Job, timeout: float | None) -> Rows:
+    """Starting and building are no part of the run's time."""
+    if timeout is not None:
+        rows = slot.run(build_job(job), max(timeout, LEAST_BUILD_SECONDS))
+        if rows.HasField("failure"):
+            return rows
+    return slot.run(job, timeout)
+
+
 def peek_at(connection: Connection | None, since: int) -> Glimpse | None:
     """A failure is left for the job's own call to meet."""
     from simsure_proto.simulator_pb2 import PeekRequest
@@ -137,7 +146,7 @@ class InlineSlot:
             return self._host.run(job)
 
     def peek(self, since: int) -> Glimpse | None:
-        return self._host.onlooker.glimpse(since)
+        return self._host.progress.glimpse(since)
 
     def close(self) -> None:
         self._host.close()

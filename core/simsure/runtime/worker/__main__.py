@@ -32,7 +32,7 @@ def main() -> None:
         from simsure.runtime.processes.win32 import Family
 
         Family(os.getpid())
-    threading.Thread(target=_outlive_no_one, args=(orders, order["folder"]), daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=(orders, order["folder"]), daemon=True).start()
     spec = ModelSpec(**order["spec"])
     if "function" in order:
         gc.enable()
@@ -51,7 +51,7 @@ def _detach() -> tuple[TextIO, TextIO]:
     return pipes
 
 
-def _outlive_no_one(orders: TextIO, folder: str) -> None:
+def _end_with_parent(orders: TextIO, folder: str) -> None:
     """The pipe closes when the parent ends, however it ends."""
     if sys.platform == "linux":  # the kernel acts even if the model never lets this thread run
         import fcntl
@@ -91,7 +91,7 @@ def _serve(spec: ModelSpec, folder: str, replies: TextIO) -> None:
     def on_main_thread(method: str, request: Any, context: grpc.ServicerContext) -> Any:
         demand_token(token, context)
         if method == "Peek":
-            return host.onlooker.glimpse(request.since)
+            return host.progress.glimpse(request.since)
         # R must stay on the main thread, and Python models may expect to.
         future: Future[Any] = Future()
         calls.put((method, request, future))

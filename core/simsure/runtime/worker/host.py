@@ -13,7 +13,7 @@ from simsure.query.evaluate import Evaluator
 from simsure.query.plan import make_plan
 from simsure.runtime.worker.points import point_by_point
 from simsure.runtime.worker.probe import probe
-from simsure.runtime.worker.progress import Onlooker
+from simsure.runtime.worker.progress import ProgressWatcher
 from simsure.runtime.worker.summing import summed
 from simsure.stats.sums import ROWS
 from simsure_bridges.contract.arrays import Floats
@@ -42,7 +42,7 @@ class Host:
     ) -> None:
         self.spec = spec
         self.driver: Driver | None = None
-        self.onlooker = Onlooker(spec)
+        self.progress = ProgressWatcher(spec)
         self._build = build
         self._evaluator: Evaluator
         self._point: tuple[dict[str, str], bool] = {}, False  # the arguments of `open`
@@ -100,7 +100,7 @@ class Host:
             if isinstance(error, ModelError):
                 self.close()  # its state is anyone's guess
         finally:
-            self.onlooker.end(job, len(answer.steps))
+            self.progress.end(job, len(answer.steps))
         answer.values = b"".join(rows)
         return answer
 
@@ -121,7 +121,7 @@ class Host:
             self._check(job)
             last_step = job.last_step if job.HasField("last_step") else None
             self.driver.simulator.set_last_step(last_step)
-            if self.onlooker.begin(job, self.driver, self._plan) and job.HasField("values"):
+            if self.progress.begin(job, self.driver, self._plan) and job.HasField("values"):
                 self._evaluator = Evaluator(self._plan, self.driver)
         return self.driver
 
@@ -174,7 +174,7 @@ class Host:
             for length in job.means.lengths:
                 means = self._evaluator.mean(length)
                 if driver.finished():
-                    self._mind_the_end(job, driver, seed, answer)
+                    self._check_not_ended(job, driver, seed, answer)
                 yield means
                 answer.steps[run:] = [driver.steps]
                 if len(job.seeds) == 1 and time.monotonic() > deadline:
@@ -182,7 +182,7 @@ class Host:
             if time.monotonic() > deadline:
                 return
 
-    def _mind_the_end(self, job: Job, driver: Driver, seed: int, answer: Rows) -> None:
+    def _check_not_ended(self, job: Job, driver: Driver, seed: int, answer: Rows) -> None:
         """Refuse a mean that reaches past the run's end, unless the user asked for that."""
         if (job.means.ends or self.spec.options.get("ends")) == "freeze":
             answer.notes[:] = [_FROZEN]

@@ -21,7 +21,7 @@ from simsure_proto.simulator_pb2 import Glimpse, Job
 SLOW_SECONDS = 0.5  # for a run
 
 
-class Onlooker:
+class ProgressWatcher:
     """A model is paced until a job shows that its runs are quick, and again if they turn slow."""
 
     def __init__(self, spec: ModelSpec) -> None:

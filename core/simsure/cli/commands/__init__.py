@@ -4,7 +4,7 @@ import click
 
 import simsure
 from simsure import kinds
-from simsure.cli import analyses, check, demo, serve, stored, trace
+from simsure.cli.commands import analyses, check, demo, serve, stored, trace
 
 
 class _InOrder(click.Group):
@@ -30,7 +30,11 @@ def include() -> None:
     cls=_InOrder,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     commands=[
-        *(demo.demo, analyses.run, *(kinds.load("cli", kind.command) for kind in kinds.KINDS)),
+        *(
+            demo.demo,
+            analyses.run,
+            *(kinds.load("cli.commands", kind.command) for kind in kinds.KINDS),
+        ),
         *(trace.trace, check.check, serve.serve),
         *(stored.resume, stored.report, multivesta, include),
     ],
