@@ -1,13 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint versions windows stubs benchmarks
+.PHONY: demo test quick lint versions windows stubs benchmarks
 
 demo: .venv/.user
 	$(BIN)/simsure demo
 
+# The tests start hundreds of Pythons. Without stored bytecode, each compiles what it imports.
+test quick windows: export PYTHONDONTWRITEBYTECODE :=
+COMPILE := $(BIN)/python -m compileall -q core bridges proto
+# A process takes neighbouring tests, which share their fixtures, and then helps the other.
+PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
+
 test: .venv/.developer .venv/frameworks/.installed
-	$(BIN)/pytest -n 2 -q
+	$(COMPILE)
+	$(PYTEST)
+
+# A first verdict: the tests that start few processes, less those that are marked as needing more.
+quick: .venv/.developer
+	$(COMPILE)
+	$(PYTEST) -m "not needs" $(QUICK)
+QUICK := tests/analysis/parameters tests/analysis/steady tests/analysis/test_settings.py \
+	tests/api/test_analyses.py tests/api/test_parameters.py tests/bridges/contract \
+	tests/bridges/files tests/bridges/finding tests/bridges/recorded \
+	tests/bridges/python --ignore tests/bridges/python/test_frameworks.py \
+	tests/bridges/whole_run/test_commands.py tests/cli/test_values.py \
+	tests/query/test_expressions.py tests/query/test_language.py \
+	tests/stats/test_intervals.py tests/storage/test_files.py tests/test_start_up.py
 
 lint: .venv/.developer
 	$(BIN)/ruff check .
@@ -22,7 +41,6 @@ versions: .venv/.developer
 windows: export WINEPREFIX := $(CURDIR)/.venv/windows/prefix
 windows: export WINEDLLOVERRIDES := ucrtbase=n,b;mscoree,mshtml,winedbg.exe=
 windows: export WINEDEBUG := -all
-windows: export PYTHONDONTWRITEBYTECODE :=
 windows: .venv/windows/.installed
 	bash -o pipefail -c '(trap "wineserver -k" EXIT; true | wine .venv/windows/python/python.exe \
 		-m pytest -q -p no:cacheprovider $(ON_WINDOWS)) 2>&1 | cat'
