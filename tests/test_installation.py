@@ -20,6 +20,7 @@ def sources():
     return [name for name in names if (ROOT / name).is_file()]
 
 
+@pytest.mark.early
 @pytest.mark.needs("git")
 def test_the_wheel(sources, tmp_path):
     for name in sources:  # a copy, as building litters

@@ -57,7 +57,7 @@ def test_resume_after_a_full_disk(room, simsure_command):
     full = simsure_command("transient", WALKER, *flags, "--out", "out", preexec_fn=small_disk)
     assert full.returncode == 1 and "Free some space" in full.stderr
     assert "simsure resume out" in full.stderr and "Traceback" not in full.stderr
-    expected = simsure.transient(WALKER, "x", range(1, 101), runs=2000, seed=1)
+    expected = simsure.transient(WALKER, "x", range(1, 101), runs=2000, seed=1, workers=0)
     assert simsure.resume("out", report=False).estimates == expected.estimates
 
 
@@ -86,13 +86,13 @@ def test_a_tighter_delta_reuses_the_stored_runs(here):
 def test_a_larger_budget_finishes_the_analysis():
     short = simsure.transient(WALKER, "x", range(1, 6), delta=0.3, max_runs=50, **QUICK)
     assert not short.converged and short.runs == 50
-    assert simsure.resume("out", max_runs=5000, report=False).estimates == undisturbed()
+    assert simsure.resume("out", max_runs=5000, workers=0, report=False).estimates == undisturbed()
 
 
 def test_a_larger_step_limit_repeats_the_runs_that_it_cut_off():
     query = 'hit() = if s.eval("x") > 2 then s.eval("steps") else #hit() fi; eval E[hit()];'
     assert not simsure.run(WALKER, query, runs=40, max_steps=5, **QUICK).converged
-    resumed = simsure.resume("out", max_steps=10_000, report=False)
+    resumed = simsure.resume("out", max_steps=10_000, workers=0, report=False)
     assert resumed.estimates == simsure.run(WALKER, query, runs=40, seed=1, workers=0).estimates
 
 
@@ -103,7 +103,7 @@ def test_a_steady_state_resumes(method, here):
     assert simsure.resume("out", workers=0, report=False).estimates == first.estimates
     assert not resets(here / "log")
     tighter = simsure.resume("out", delta=0.025, report=False)
-    fresh = simsure.steady_state(WALKER, "x", method, delta=0.025, seed=1)
+    fresh = simsure.steady_state(WALKER, "x", method, delta=0.025, seed=1, workers=0)
     assert tighter.estimates == fresh.estimates
     assert method == "rd" or any("replayed from its seed" in note for note in tighter.notes)
 
@@ -135,7 +135,7 @@ def test_a_changed_model_or_query_is_refused(study, here, file, old, new, words)
 def test_a_lower_step_limit_does_not_use_runs_that_went_past_it():
     simsure.transient(WALKER, "x", [1, 50], runs=40, **QUICK)
     fresh = simsure.transient(WALKER, "x", [1, 50], runs=40, seed=1, max_steps=10, workers=0)
-    assert simsure.resume("out", max_steps=10, report=False).estimates == fresh.estimates
+    assert simsure.resume("out", max_steps=10, workers=0, report=False).estimates == fresh.estimates
 
 
 def test_a_resume_that_gets_nowhere_changes_nothing(study, here, monkeypatch):
@@ -161,8 +161,8 @@ def test_a_program_may_write_files_but_its_command_may_not_change(here):
     )
     command = 'model = "exec:%s p.py %d log.txt"'
     (here / "m.toml").write_text(command % (sys.executable, 0))
-    simsure.transient("m.toml", "x", 1, runs=2, out="out", report=False)
-    assert simsure.resume("out", runs=4, report=False).runs == 4
+    simsure.transient("m.toml", "x", 1, runs=2, workers=1, out="out", report=False)
+    assert simsure.resume("out", runs=4, workers=1, report=False).runs == 4
     (here / "m.toml").write_text(command % (sys.executable, 100))
     with pytest.raises(simsure.InputError, match="command or module changed"):
         simsure.resume("out")
@@ -180,7 +180,7 @@ def test_a_stored_class_is_resumed_only_with_the_modules_that_it_had(here, monke
             return own_level.LEVEL
 
     simsure.transient(Level, "x", 1, runs=2, **QUICK)
-    assert simsure.resume("out", runs=4, report=False).estimates[0].mean == 1
+    assert simsure.resume("out", runs=4, workers=1, report=False).estimates[0].mean == 1
     with pytest.raises(simsure.InputError, match="without a model"):
         simsure.resume("out", Level)
     (here / "own_level.py").write_text("LEVEL = 500")

@@ -83,14 +83,16 @@ def test_a_lost_run_is_repeated_on_its_seed(fault, options, here):
     parameters = {"fault": fault, "once": True, "every": int(run_seeds(2, 25, 1)[0])}
     disturbed = simsure.transient(WALKER, "x", 5, parameters=parameters, **common)
     assert list(here.glob("struck-*"))
-    assert disturbed.estimates == simsure.transient(WALKER, "x", 5, **common).estimates
+    undisturbed = simsure.transient(WALKER, "x", 5, runs=30, seed=2, workers=0)
+    assert disturbed.estimates == undisturbed.estimates
     assert "repeated on the same seed" in disturbed.notes[0]
 
 
 def test_a_lost_long_run_is_replayed_and_says_so():
     parameters = {"fault": "SIGKILL", "once": True, "at": 5000}
     disturbed = simsure.steady_state(WALKER, "x", delta=0.05, seed=2, parameters=parameters)
-    assert disturbed.estimates == simsure.steady_state(WALKER, "x", delta=0.05, seed=2).estimates
+    undisturbed = simsure.steady_state(WALKER, "x", delta=0.05, seed=2, workers=0)
+    assert disturbed.estimates == undisturbed.estimates
     assert any("replayed from its seed" in note for note in disturbed.notes)
 
 

@@ -15,6 +15,7 @@ from tests.bridges.driving import FarDriver
 from tests.conftest import SIMSURE
 
 ROOT = Path(__file__).parents[3]
+DEAR_TO_OPEN = ("interpreter", "serve")  # each starts a process that loads NumPy
 
 
 def run(*command, **options):
@@ -79,8 +80,30 @@ def model(models, bridge):
     return models[0](bridge)
 
 
+@pytest.fixture(scope="module")
+def kept():
+    """The driver and parameters of each bridge that is still open."""
+    drivers = {}
+    yield drivers
+    for driver, _ in drivers.values():
+        driver.close()
+
+
 @pytest.fixture
-def opened(models, bridge, model):
-    """Opens the model with the given parameters, and gives its driver."""
-    yield lambda **parameters: models[1](bridge).open(model, **parameters)
-    models[1](bridge).close()  # or a server with one state would stay in use
+def opened(models, bridge, model, kept):
+    """Opens the model with the given parameters, and gives its driver after a reset with seed 1."""
+    driver = models[1](bridge)
+
+    def opened(**parameters):
+        if kept.pop(bridge, None) == (driver, parameters):
+            driver.watch(None)
+            driver.reset(1)
+        else:
+            driver.open(model, **parameters)
+        if bridge in DEAR_TO_OPEN:
+            kept[bridge] = driver, parameters
+        return driver
+
+    yield opened
+    if bridge not in kept:
+        driver.close()  # or a server with one state would stay in use

@@ -49,8 +49,8 @@ def test_the_estimates_are_the_same(model, analysis):
 @on_bridges()
 @pytest.mark.needs("dask")
 def test_the_estimates_are_the_same_on_dask(model, dask_address):
-    for analysis in ("query", "ergodicity"):
-        result = ANALYSES[analysis](model, seed=7, dask=dask_address)
+    for analysis, workers in [("query", None), ("ergodicity", 1)]:
+        result = ANALYSES[analysis](model, seed=7, dask=dask_address, workers=workers)
         assert result.estimates == expected(analysis).estimates
 
 
@@ -64,9 +64,8 @@ def test_the_command_traces_the_model(model, simsure_command):
 
 @on_bridges(but=["node"])
 def test_the_command_reports_a_failure_with_its_seed(model, simsure_command):
-    done = simsure_command(
-        "transient", model, "--obs", "wait", "--steps", 9, "--set", "fail_at=5", "--no-report"
-    )
+    flags = "--obs wait --steps 9 --set fail_at=5 --workers 1 --no-report"
+    done = simsure_command("transient", model, *flags.split())
     assert done.returncode == 1
     assert "the counter broke" in done.stderr
     assert "--run-seed" in done.stderr

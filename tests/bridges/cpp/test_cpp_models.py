@@ -61,7 +61,7 @@ def test_whatever_is_thrown_crosses_as_an_error(fault, message):
 
 
 def test_a_segfault_ends_only_its_worker(simsure_command):
-    flags = "--obs rate --steps 2 --set rate=1 --set fault=crash --no-report"
+    flags = "--obs rate --steps 2 --set rate=1 --set fault=crash --workers 1 --no-report"
     done = simsure_command("transient", PROBE, *flags.split())
     assert done.returncode == 1
     assert re.search(r"(?s)seed \d+.*SIGSEGV.*last words", done.stderr)

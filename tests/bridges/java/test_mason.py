@@ -8,7 +8,7 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.files.cache import cached
 from simsure_bridges.finding.resolve import resolve
 
-pytestmark = pytest.mark.needs("java", "maven")
+pytestmark = [pytest.mark.needs("java", "maven"), pytest.mark.usefixtures("short_lived_jvms")]
 
 MASON = "fr.irit.smac.thirdparty.edu.gmu.cs:mason:18"
 COUNTDOWN = """

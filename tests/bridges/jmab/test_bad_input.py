@@ -9,7 +9,7 @@ import pytest
 from simsure_bridges.errors import InputError
 from simsure_bridges.finding import registry
 
-pytestmark = pytest.mark.needs("java", "maven")
+pytestmark = [pytest.mark.needs("java", "maven"), pytest.mark.usefixtures("short_lived_jvms")]
 
 
 @pytest.mark.parametrize(

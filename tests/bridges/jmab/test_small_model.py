@@ -13,7 +13,7 @@ from tests.bridges.driving import FarDriver
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.finding import registry
 
-pytestmark = pytest.mark.needs("java", "maven")
+pytestmark = [pytest.mark.needs("java", "maven"), pytest.mark.usefixtures("short_lived_jvms")]
 
 ROUNDS = [1] * 25
 OBSERVED = ["turnover", "wealth.sum", "wealth.mean", "wealth.min", "wealth.max"]
