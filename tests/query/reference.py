@@ -10,7 +10,7 @@ from operator import add, eq, ge, gt, le, lt, mul, ne, neg, not_, sub, truediv
 
 import numpy as np
 
-from simsure.query.evaluate import Evaluator
+from simsure.query.evaluation.evaluator import Evaluator
 from simsure.query.plan import make_plan
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.contract.spec import ModelSpec

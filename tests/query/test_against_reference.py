@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from tests.query.reference import BINARY, NoValue, Reference, TouringWalk, Walk, evaluator, spell
 
-from simsure.query import means
+from simsure.query.evaluation import means
 from simsure_bridges.errors import InputError, SimsureError
 
 generated = settings(

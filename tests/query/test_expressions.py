@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simsure import InputError, ModelError
-from simsure.query.evaluate import Evaluator
-from simsure.query.history import summarise
+from simsure.query.evaluation.arrays import summarise
+from simsure.query.evaluation.evaluator import Evaluator
 from simsure.query.plan import make_plan
 from simsure.query.question import ask
 from simsure_bridges.contract.driver import Driver

@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from simsure.query import flow
-from simsure.query.dialect import resolve_query
-from simsure.query.parser import KINDS, parse
-from simsure.query.shapes import Shape, shapes
-from simsure.query.syntax import (
+from simsure.query.language import flow
+from simsure.query.language.query_parser import KINDS, parse
+from simsure.query.language.shapes import Shape, shapes
+from simsure.query.language.syntax import (
     MAX_CHARACTERS,
     TRANSIENT,
     Expectation,
@@ -19,8 +18,9 @@ from simsure.query.syntax import (
     plain,
     terms,
 )
-from simsure.query.tokens import Fault, line_of
-from simsure.query.validation import check
+from simsure.query.language.time_series import resolve_query
+from simsure.query.language.tokens import Fault, line_of
+from simsure.query.language.validation import check
 from simsure_bridges.contract.arrays import Floats, Mask
 from simsure_bridges.errors import InputError
 

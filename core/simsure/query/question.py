@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from simsure.query import dialect, syntax, writing
-from simsure.query.expressions import Expressions
-from simsure.query.parser import expected_value
-from simsure.query.syntax import Constant, Observe, Window
-from simsure.query.tokens import Fault, spelled, tokenize
+from simsure.query import writing
+from simsure.query.language import syntax, time_series
+from simsure.query.language.expression_parser import Expressions
+from simsure.query.language.query_parser import expected_value
+from simsure.query.language.syntax import Constant, Observe, Window
+from simsure.query.language.tokens import Fault, spelled, tokenize
 from simsure_bridges.errors import InputError
 from simsure_bridges.shell import pasteable
 
@@ -114,7 +115,7 @@ def _read(text: str, first_step: int | None, window: Window | None) -> Expressio
         raise reader.unexpected("an operator or the end")
     places: dict[str, int] = {}
     for node in nodes:
-        for below in syntax.walk(dialect.resolve(node, window, first_step)):
+        for below in syntax.walk(time_series.resolve(node, window, first_step)):
             if isinstance(below, Observe) and isinstance(below.name, Constant):
                 places.setdefault(str(below.name.value), below.name.at)
     name = named[1].strip() if named else ""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from simsure.query.syntax import MAX_PROPERTIES
+from simsure.query.language.syntax import MAX_PROPERTIES
 from simsure_bridges.errors import InputError
 
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from simsure.query.operators import Program, Thread
+from simsure.query.evaluation.program import Program, Thread
+from simsure.query.evaluation.states import Guard, States
+from simsure.query.language.syntax import Constant, Observe
 from simsure.query.plan import Plan
-from simsure.query.states import Guard, States
-from simsure.query.syntax import Constant, Observe
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.errors import InputError
 

@@ -8,14 +8,14 @@ from operator import add
 
 import numpy as np
 
-from simsure.query.arithmetic import MISSING
-from simsure.query.dialect import reach
-from simsure.query.history import History, needs
-from simsure.query.means import CHUNK, Means
-from simsure.query.parts import in_parts
+from simsure.query.evaluation.arrays import History, needs
+from simsure.query.evaluation.grid_runs import record_calls, tour_of
+from simsure.query.evaluation.means import CHUNK, Means
+from simsure.query.evaluation.parts import in_parts
+from simsure.query.language.arithmetic import MISSING
+from simsure.query.language.syntax import Expr, Reading
+from simsure.query.language.time_series import reach
 from simsure.query.plan import Plan
-from simsure.query.recording import record_calls, tour_of
-from simsure.query.syntax import Expr, Reading
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.errors import InputError, SimsureError

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from simsure.query.arithmetic import COMPARISONS, FUNCTIONS
-from simsure.query.syntax import Apply, Constant, Expr, If, Observe
+from simsure.query.language.arithmetic import COMPARISONS, FUNCTIONS
+from simsure.query.language.syntax import Apply, Constant, Expr, If, Observe
 from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.contract.driver import Driver
 

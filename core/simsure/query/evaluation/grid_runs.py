@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simsure.query.grid import CLOCK, Grid
+from simsure.query.evaluation.grid import CLOCK, Grid
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.contract.driver import BUILT_IN, Driver
 from simsure_bridges.errors import SimsureError

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from types import CodeType
 from typing import TypeVar
 
-from simsure.query import flow, syntax
-from simsure.query.arithmetic import COMPARISONS
+from simsure.query.language import flow, syntax
+from simsure.query.language.arithmetic import COMPARISONS
 from simsure.query.plan import Plan
 from simsure_bridges.contract.driver import Driver
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 from math import lcm
 
-from simsure.query import syntax
-from simsure.query.expressions import BETWEEN_MEANS, RESERVED, Expressions
-from simsure.query.syntax import MAX_EXPANDED, MAX_PARAMETERS, MAX_PROPERTIES
-from simsure.query.tokens import Fault, Token, line_of, spelled, tokenize, unquote
+from simsure.query.language import syntax
+from simsure.query.language.expression_parser import BETWEEN_MEANS, RESERVED, Expressions
+from simsure.query.language.syntax import MAX_EXPANDED, MAX_PARAMETERS, MAX_PROPERTIES
+from simsure.query.language.tokens import Fault, Token, line_of, spelled, tokenize, unquote
 from simsure_bridges.errors import suggest
 
 KINDS = {

@@ -8,8 +8,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from simsure.query import flow, syntax
-from simsure.query.arithmetic import apply, finite
+from simsure.query.language import flow, syntax
+from simsure.query.language.arithmetic import apply, finite
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}

@@ -5,8 +5,8 @@ from functools import reduce
 from math import isfinite
 from operator import add
 
-from simsure.query.operators import Thread
-from simsure.query.syntax import observation_name
+from simsure.query.evaluation.program import Thread
+from simsure.query.language.syntax import observation_name
 from simsure_bridges.contract.driver import BUILT_IN, Driver
 
 Guard = tuple[str, float, float]  # an observation, and the interval that ends the stepping

@@ -5,7 +5,7 @@ import unicodedata
 from itertools import pairwise
 from typing import NamedTuple
 
-from simsure.query.syntax import MAX_NAME
+from simsure.query.language.syntax import MAX_NAME
 from simsure_bridges.errors import InputError
 
 KEYWORDS = ("if", "then", "else", "fi", "eval")

@@ -2,10 +2,10 @@
 
 from itertools import islice
 
-from simsure.query import flow, syntax
-from simsure.query.arithmetic import NAMED
-from simsure.query.expressions import OBSERVERS, TOO_DEEP
-from simsure.query.tokens import Fault
+from simsure.query.language import flow, syntax
+from simsure.query.language.arithmetic import NAMED
+from simsure.query.language.expression_parser import OBSERVERS, TOO_DEEP
+from simsure.query.language.tokens import Fault
 from simsure.wording import count
 from simsure_bridges.errors import suggest
 

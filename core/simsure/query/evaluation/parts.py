@@ -7,7 +7,7 @@ the run reached its step limit.
 
 import numpy as np
 
-from simsure.query.arithmetic import MISSING
+from simsure.query.language.arithmetic import MISSING
 from simsure.query.plan import PARTS, Plan
 from simsure_bridges.contract.arrays import Floats, Mask
 

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simsure.query import arithmetic, syntax
-from simsure.query.dialect import FORMS, is_call, number, reach
+from simsure.query.evaluation.formulas import ON_ARRAYS
+from simsure.query.evaluation.window_functions import OVER_WINDOW
+from simsure.query.language import arithmetic, syntax
+from simsure.query.language.syntax import Apply, Constant, Expr, If, Observe, Reading
+from simsure.query.language.time_series import FORMS, is_call, number, reach
 from simsure.query.plan import Plan
-from simsure.query.summaries import OVER_WINDOW
-from simsure.query.syntax import Apply, Constant, Expr, If, Observe, Reading
-from simsure.query.vectors import ON_ARRAYS
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.errors import InputError
 

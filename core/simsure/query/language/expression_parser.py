@@ -8,9 +8,18 @@ import math
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from simsure.query.arithmetic import COMPARISONS, NAMED
-from simsure.query.syntax import MAX_NESTING, Apply, Call, Constant, Expr, If, Observe, Variable
-from simsure.query.tokens import Fault, Token, unquote
+from simsure.query.language.arithmetic import COMPARISONS, NAMED
+from simsure.query.language.syntax import (
+    MAX_NESTING,
+    Apply,
+    Call,
+    Constant,
+    Expr,
+    If,
+    Observe,
+    Variable,
+)
+from simsure.query.language.tokens import Fault, Token, unquote
 
 _LEVELS = (("||",), ("&&",), ("==", "!="), ("<", "<=", ">", ">="), ("+", "-"), ("*", "/", "%"))
 _PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols}

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from simsure.query import syntax
-from simsure.query.arithmetic import NAMED
-from simsure.query.syntax import Apply, Constant, Expr, If, Observe, Window
-from simsure.query.tokens import Fault
-from simsure.query.validation import check_nesting
+from simsure.query.language import syntax
+from simsure.query.language.arithmetic import NAMED
+from simsure.query.language.syntax import Apply, Constant, Expr, If, Observe, Window
+from simsure.query.language.tokens import Fault
+from simsure.query.language.validation import check_nesting
 from simsure_bridges.errors import suggest
 
 

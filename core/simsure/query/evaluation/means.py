@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from simsure.query.operators import Program, Thread
+from simsure.query.evaluation.formulas import Formula, Leaf, certain, compute, separate
+from simsure.query.evaluation.program import Program, Thread
+from simsure.query.evaluation.states import States
 from simsure.query.plan import Plan
-from simsure.query.states import States
-from simsure.query.vectors import Formula, Leaf, certain, compute, separate
 from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.contract.driver import BUILT_IN, Driver
 

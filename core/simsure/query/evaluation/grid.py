@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simsure.query.shapes import Shape
-from simsure.query.vectors import Formula, Leaf, certain, compute, separate
+from simsure.query.evaluation.formulas import Formula, Leaf, certain, compute, separate
+from simsure.query.language.shapes import Shape
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.contract.driver import BUILT_IN, Driver
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from simsure.query import syntax
+from simsure.query.language import syntax
 
 Key = TypeVar("Key", bound=Hashable)
 Operators = Mapping[str, syntax.Operator]

@@ -3,10 +3,18 @@
 from collections.abc import Callable, Generator
 from typing import Any
 
-from simsure.query.arithmetic import FUNCTIONS, MISSING, NoNumber, Undefined, apply, finite, reason
-from simsure.query.compiler import compile_plan
+from simsure.query.evaluation.compiler import compile_plan
+from simsure.query.language.arithmetic import (
+    FUNCTIONS,
+    MISSING,
+    NoNumber,
+    Undefined,
+    apply,
+    finite,
+    reason,
+)
+from simsure.query.language.syntax import MAX_CALLS, MAX_DEPTH
 from simsure.query.plan import Plan
-from simsure.query.syntax import MAX_CALLS, MAX_DEPTH
 from simsure_bridges.contract.driver import Driver
 from simsure_bridges.errors import InputError
 from simsure_bridges.simulator import Missing

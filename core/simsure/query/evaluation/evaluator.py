@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from simsure.query.grid import CLOCK, Grid, Line, line_of
-from simsure.query.lookback import Tracks, TrailingMeans
-from simsure.query.means import Means
-from simsure.query.parts import in_parts, terms_of
+from simsure.query.evaluation.grid import CLOCK, Grid, Line, line_of
+from simsure.query.evaluation.grid_runs import Recording, Touring
+from simsure.query.evaluation.means import Means
+from simsure.query.evaluation.parts import in_parts, terms_of
+from simsure.query.evaluation.recorder import Tracks, TrailingMeans
+from simsure.query.evaluation.stepwise import Paths, Schedule
+from simsure.query.language.shapes import Shape
 from simsure.query.plan import Plan
-from simsure.query.recording import Recording, Touring
-from simsure.query.shapes import Shape
-from simsure.query.stepwise import Paths, Schedule
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.contract.driver import Driver
 
