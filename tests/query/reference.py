@@ -20,7 +20,10 @@ from simsure_bridges.tour import STEPS, Toured
 
 
 class Walk(Simulator):
-    """A random walk with a clock of its own. "rate" has no value while "n" is 0."""
+    """A random walk with a clock of its own.
+
+    While "n" is 0, "rate" is missing, "steep" is infinite and "ratio" raises.
+    """
 
     def __init__(self, lifetime=None):
         self.lifetime = lifetime
@@ -43,8 +46,10 @@ class Walk(Simulator):
     def eval(self, observation):
         self.calls["eval"] += not self.in_bulk
         self.asked.append((self.t, observation))
-        if observation == "rate":
-            return self.x / self.n if self.n else math.nan
+        if observation in ("rate", "steep") and not self.n:
+            return math.nan if observation == "rate" else math.inf
+        if observation in ("rate", "steep", "ratio"):
+            return self.x / self.n
         if observation in ("x", "n", "time"):
             return float(getattr(self, observation))
         return self.x * (float(observation) + 2)
@@ -97,7 +102,10 @@ class TouringWalk(Walk):
         if column < 0:
             return self.steps if column == STEPS else self.finished()
         if column not in self.seen:
-            self.seen[column] = self.eval(tour.names[column])
+            try:
+                self.seen[column] = self.eval(tour.names[column])
+            except ZeroDivisionError as error:
+                raise self.failure(error, self.steps, tour.names[column]) from None
         if not math.isfinite(self.seen[column]):
             raise self.failure(not_finite(self.seen[column]), self.steps, tour.names[column])
         return self.seen[column]
@@ -132,14 +140,19 @@ class NoValue(Exception):
     pass
 
 
+class Missing(NoValue):
+    """The only kind that --missing skip leaves out."""
+
+
 class OutOfSteps(Exception):
     pass
 
 
 class Reference:
-    """One property on a run of its own."""
+    """One property on a run of its own. From left to right, the first trouble ends it."""
 
-    def __init__(self, operators, simulator, aliases, seed, max_steps):
+    def __init__(self, operators, simulator, aliases, seed, max_steps, skip=False):
+        self.skip = skip
         self.operators, self.simulator, self.aliases = operators, simulator, aliases
         self.steps, self.max_steps = 0, max_steps
         simulator.reset(seed)
@@ -156,23 +169,29 @@ class Reference:
             name = str(int(name) if name == int(name) else name)
         total = None
         for part in self.aliases.get(name, [name]):
-            built_in = {"steps": self.steps, "completed": self.simulator.finished()}
-            value = float(built_in[part]) if part in built_in else self.simulator.eval(part)
+            value = self.ask(part)
             if not math.isfinite(value):
-                raise NoValue
+                raise Missing if math.isnan(value) else NoValue
             total = value if total is None else total + value
         return total
 
-    def result(self, tree, bound):
+    def ask(self, name):
+        built_in = {"steps": self.steps, "completed": self.simulator.finished()}
         try:
-            value = self.value(tree, bound)
+            return float(built_in[name]) if name in built_in else self.simulator.eval(name)
+        except ZeroDivisionError:
+            raise NoValue from None
+
+    def result(self, tree, bound):
+        """None if it is left out."""
+        try:
+            return finite(self.value(tree, bound))
         except OutOfSteps:
             return math.nan
-        except (ArithmeticError, ValueError):
-            raise NoValue from None
-        if not math.isfinite(value):
-            raise NoValue
-        return value
+        except Missing:
+            if self.skip:
+                return None
+            raise
 
     def value(self, tree, bound):
         if not isinstance(tree, tuple):
@@ -191,7 +210,80 @@ class Reference:
                 self.step()
             return self.value(body, dict(zip(parameters, arguments, strict=True)))
         arguments = [self.value(each, bound) for each in rest]
-        return float({**BINARY, **FUNCTIONS, "obs": self.observe}[kind](*arguments))
+        try:
+            return float({**BINARY, **FUNCTIONS, "obs": self.observe}[kind](*arguments))
+        except ZeroDivisionError:
+            raise Missing from None
+        except ValueError:
+            raise Missing if all(map(math.isfinite, arguments)) else NoValue from None
+        except OverflowError:
+            raise NoValue from None
+
+
+def finite(value):
+    if not math.isfinite(value):
+        raise NoValue
+    return value
+
+
+def sd(values):
+    mean = finite(sum(value - min(values) for value in values)) / len(values)
+    deviations = [value - min(values) - mean for value in values]
+    if len(values) < 2:
+        raise Missing
+    return math.sqrt(sum(each * each for each in deviations) / (len(values) - 1))
+
+
+SUMMARIES = {"sum": sum, "lowest": min, "highest": max, "sd": sd}
+SUMMARIES["mean"] = lambda values: sum(values) / len(values)
+
+
+def reach(tree):
+    if not isinstance(tree, tuple) or tree[0] in (*SUMMARIES, "final", "first"):
+        return 0
+    return max(map(reach, tree[1:])) + (int(tree[2]) if tree[0] == "lag" else 0)
+
+
+class Series(Reference):
+    """An expression, which may look at other steps. Each look makes the run anew."""
+
+    def __init__(self, aliases, seed, step, skip, window=None, earliest=0):
+        super().__init__({}, Walk(), aliases, seed, None, skip)
+        self.seed, self.now, self.window, self.earliest = seed, step, window, earliest
+
+    def ask(self, name):
+        self.simulator.reset(self.seed)
+        self.steps = 0
+        while self.steps < max(self.now, self.earliest):
+            self.step()
+        return super().ask(name)
+
+    def at(self, step, evaluate, tree):
+        now, self.now = self.now, step
+        try:
+            return evaluate(tree, {})
+        finally:
+            self.now = now
+
+    def value(self, tree, bound):
+        kind = tree[0] if isinstance(tree, tuple) else None
+        if kind == "lag":
+            return self.at(self.now - int(tree[2]), self.value, tree[1])
+        if kind not in (*SUMMARIES, "final", "first"):
+            return super().value(tree, bound)
+        first, last = self.window
+        steps = [last] if kind == "final" else range(first + reach(tree[1]), last + 1)
+        found = {step: self.at(step, self.result, tree[1]) for step in steps}
+        there = {step: value for step, value in found.items() if value is not None}
+        values = [*there.values()] if kind != "first" else [s for s in there if there[s]]
+        if not values:
+            raise Missing
+        return finite(float(SUMMARIES.get(kind, min)(values)))
+
+
+def in_parts(values):
+    """A row as --missing skip lays it out."""
+    return np.ravel([(0.0, 0.0, 0.0) if value is None else (value, 1.0, 1.0) for value in values])
 
 
 LEVELS = ["||", "&&", "== !=", "< <= > >=", "+ -", "* / %"]
@@ -217,5 +309,6 @@ def spell(tree, random, level=0):
     parts = [spell(each, random) for each in rest]
     if kind == "if":
         return "if {} then {} else {} fi".format(*parts)
-    name = random.choice(["s.eval", "s.rval"] if kind == "obs" else [kind, f"Math.{kind}"])
+    spellings = [kind, f"Math.{kind}"] if kind in FUNCTIONS else [kind]
+    name = random.choice(["s.eval", "s.rval"] if kind == "obs" else spellings)
     return f"{name}({', '.join(parts)})"

@@ -2,15 +2,29 @@
 
 import math
 import os
-from functools import cache
+from functools import cache, partial
+from random import Random
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from tests.query.reference import BINARY, NoValue, Reference, TouringWalk, Walk, evaluator, spell
+from tests.query.reference import (
+    BINARY,
+    SUMMARIES,
+    NoValue,
+    Reference,
+    Series,
+    TouringWalk,
+    Walk,
+    evaluator,
+    in_parts,
+    reach,
+    spell,
+)
 
 from simsure.query.evaluation import means
+from simsure.query.question import skipping
 from simsure_bridges.errors import InputError, SimsureError
 
 generated = settings(
@@ -188,3 +202,124 @@ def test_steady_state_means(trees, random, aliases, lifetime, chunk):
                 return
             assert it.mean(length).tobytes() == expected.tobytes(), text
             assert it.driver.steps == run.steps
+
+
+# The rest is about trouble. Plain seeds make these cases, at less cost than Hypothesis.
+TROUBLED = range(int(os.environ.get("QUERY_EXAMPLES", "150")))
+N = ("obs", "n")
+FAILING = [("obs", name) for name in ("rate", "steep", "ratio", "pair")]  # where "n" is 0
+PAIR = {"pair": ["rate", "ratio"]}
+
+
+def trouble(chance, depth=3, lags=False, summaries=False):
+    """A tree that is often missing, undefined, too large or failing, in a branch taken or not."""
+
+    def below():
+        return trouble(chance, depth - 1, lags, summaries)
+
+    if depth <= 0:
+        return chance.choice([N, N, N, ("obs", "x"), ("obs", "x"), STEPS, FAILING[0], 0.0, 2.0])
+    forms = [
+        lambda: (chance.choice([*BINARY, "/", "&&", "||", "min", "max", "pow"]), below(), below()),
+        lambda: (chance.choice(["log", "sqrt", "floor", "exp", "neg", "!"]), below()),
+        lambda: ("if", below(), below(), below()),
+        lambda: ("if", N, chance.choice(FAILING), below()),
+        lambda: ("+", ("/", below(), N), chance.choice(FAILING)),
+        lambda: ("%", ("%", below(), N), chance.choice(FAILING)),
+        lambda: ("/", 1.0, ("+", 1.0, ("exp", ("*", 400.0, below())))),
+        lambda: ("*", below(), 1e308),
+        lambda: trouble(chance, 0),
+    ]
+    forms += [lambda: ("lag", below(), 1.0)] * lags
+    forms += [lambda: summary(chance, depth - 1)] * summaries
+    return chance.choice(forms)()
+
+
+def summary(chance, depth):
+    kind = chance.choice([*SUMMARIES, "final", "first"])
+    return kind, ("+", trouble(chance, depth, True, True), ("*", 0.0, STEPS))
+
+
+def outcome(function, *arguments):
+    try:
+        return function(*arguments)
+    except NoValue:
+        return None
+
+
+def agree(expected, found, text, seed, exact):
+    """`expected` is None if the run must fail."""
+    if expected is None:
+        with pytest.raises(SimsureError, match=f"seed {seed}, step"):
+            pytest.fail(f"{text} gave {found()}")
+    else:
+        assert found().tolist() == pytest.approx(list(expected), 0 if exact else 1e-9, 0), text
+
+
+def row(runs, trees, skip):
+    values = [run.result(tree, {}) for run, tree in zip(runs, trees, strict=True)]
+    return in_parts(values) if skip else np.array(values)
+
+
+def at_steps(chance, way):
+    """A query, and each of its properties' tree and step."""
+    if way == "window":
+        others = [1.0, summary(chance, 1)][: chance.choice([1, 2])]
+        trees = [(chance.choice("+/"), summary(chance, 2), other) for other in others]
+        listed = ", ".join(f"E[{spell(tree, chance)}]" for tree in trees)
+        return f"use window(1, 5); eval autoIR({listed});", [(tree, 5) for tree in trees]
+    tree = ("+", trouble(chance, lags=way == "expression"), ("*", 0.0, STEPS))
+    steps = [3 + reach(tree), 6 + reach(tree)]
+    text = f"use expressions; eval autoIR(E[{spell(tree, chance)}], t, {steps});"
+    if way != "expression":
+        now = 's.eval("steps")' if way == "query" else 's.eval("steps") * 1'  # not seen as a wait
+        text = f"f(t) = if {now} == t then {spell(tree, chance)} else #f(t) fi;"
+        text += f"eval autoIR(E[f(t)], t, {steps});"
+    return text, [(tree, step) for step in steps]
+
+
+@pytest.mark.parametrize("skip", [False, True], ids=["error", "skip"])
+@pytest.mark.parametrize("way", ["query", "compiled", "expression", "window"])
+def test_trouble_at_steps_has_one_meaning(way, skip):
+    kinds = set()
+    for chance in map(Random, TROUBLED):
+        text, properties = at_steps(chance, way)
+        trees, steps = zip(*properties, strict=True)
+        it = evaluator(skipping(text) if skip else text, chance.choice([Walk, TouringWalk])(), PAIR)
+        seeds, rows = chance.sample(range(1000), 3), []
+        for seed in seeds:
+            runs = [Series(PAIR, seed, step, skip, (1, 5)) for step in steps]
+            rows.append(outcome(row, runs, trees, skip))
+            if rows[-1] is None:
+                break
+
+        def found(it=it, seeds=seeds):
+            made = it.rows(seeds, np.ones(it.whole.width, bool), 100)
+            return np.vstack([values for values, _ in made]).ravel()
+
+        expected = None if rows[-1] is None else np.ravel(rows)
+        agree(expected, found, text, seed, exact=way in ("query", "compiled"))
+        kinds.add("fails" if expected is None else skip and not expected[2::3].all())
+    assert kinds == {"fails", False, skip}
+
+
+@pytest.mark.parametrize("skip", [False, True], ids=["error", "skip"])
+@pytest.mark.parametrize("way", ["query", "expression"])
+def test_trouble_in_a_steady_state_has_one_meaning(way, skip):
+    def mean(tree, seed, steps):
+        rows = [row([Series(PAIR, seed, step, skip, earliest=1)], [tree], skip) for step in steps]
+        return [mean_by_lanes(column) for column in np.transpose(rows).tolist()]
+
+    for seed in TROUBLED:
+        chance = Random(seed)
+        tree = ("+", trouble(chance, lags=way == "expression"), ("*", 0.0, STEPS))
+        use = "use expressions;" if way == "expression" else ""
+        text = f"{use} eval autoBM(E[{spell(tree, chance)}]);"
+        it = evaluator(skipping(text) if skip else text, Walk(), PAIR)
+        it.driver.reset(seed)
+        it.skip(start := chance.choice([0, 4]))
+        for steps in (range(start + 1, start + 3), range(start + 3, start + 6)):
+            expected = outcome(mean, tree, seed, steps)
+            agree(expected, partial(it.mean, len(steps)), text, seed, exact=way == "query")
+            if expected is None:
+                break

@@ -6,7 +6,7 @@ from numpy.testing import assert_equal
 from tests.processes import peak_memory
 from tests.query.reference import TouringWalk, Walk, evaluator, values
 
-from simsure.query.writing import steady_query, transient_query
+from simsure.query.question import steady_query, transient_query
 
 
 @pytest.mark.parametrize(

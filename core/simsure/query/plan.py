@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simsure.query.language import flow
+from simsure.query.language.arithmetic import NoValue
 from simsure.query.language.query_parser import KINDS, parse
 from simsure.query.language.shapes import Shape, shapes
 from simsure.query.language.syntax import (
@@ -24,7 +25,7 @@ from simsure.query.language.validation import check
 from simsure_bridges.contract.arrays import Floats, Mask
 from simsure_bridges.errors import InputError
 
-PARTS = 3  # of a property that is a ratio or may be missing: see `parts`
+PARTS = 3  # of a property that is a ratio or may be missing: see `evaluation/parts.py`
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,9 +127,9 @@ class Plan:
         point = "".join(f" for {variable} = {it.at}" for variable in each.operator.parameters)
         return f"E[ {_shown(text)} ]{point}"
 
-    def undefined(self, index: int, reason: str, seed: int | None, step: int) -> InputError:
+    def no_value(self, index: int, why: NoValue, seed: int | None, step: int) -> InputError:
         """The error for a property that has no value in some run."""
-        return InputError(f"{self.name(index)} has no value (seed {seed}, step {step}): {reason}")
+        return InputError(f"{self.name(index)} has no value (seed {seed}, step {step}): {why}")
 
 
 def make_plan(text: str, command: str | None = None, source: str = "query") -> Plan:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-from simsure.query import writing
 from simsure.query.language import syntax, time_series
-from simsure.query.language.expression_parser import Expressions
+from simsure.query.language.expression_parser import Parser
 from simsure.query.language.query_parser import expected_value
 from simsure.query.language.syntax import Constant, Observe, Window
 from simsure.query.language.tokens import Fault, spelled, tokenize
@@ -43,12 +43,12 @@ class Question:
     def query(self, command: str = syntax.TRANSIENT) -> str:
         if not self.expressions:
             if command == syntax.TRANSIENT:
-                return writing.transient_query(self.observations, self.steps)
-            return writing.steady_query(self.observations, command)
-        asked = [f"{name} = E[ {name} ]" for name in map(writing.quoted, self.observations)]
-        asked += [f"{writing.quoted(each.name)} = {each.written}" for each in self.expressions]
+                return transient_query(self.observations, self.steps)
+            return steady_query(self.observations, command)
+        asked = [f"{name} = E[ {name} ]" for name in map(quoted, self.observations)]
+        asked += [f"{quoted(each.name)} = {each.written}" for each in self.expressions]
         if self.steps:
-            asked.append(f"step, {writing.step_range(self.steps, len(asked))}")
+            asked.append(f"step, {_step_range(self.steps, len(asked))}")
         use = "window({}, {})".format(*self.window) if self.window else "expressions"
         call = "autoIR" if command == syntax.TRANSIENT else command
         return f"use {use};\neval {call}(\n  " + ",\n  ".join(asked) + "\n);\n"
@@ -81,7 +81,7 @@ def ask(
     window: Window | None = None,
 ) -> Question:
     if window and observations:
-        example = f"average = mean({writing.quoted(observations[0])})"
+        example = f"average = mean({quoted(observations[0])})"
         raise InputError(
             "--window gives one number for each run, so it takes summaries in place of --obs, "
             f"as in --expr {pasteable(example)}."
@@ -103,7 +103,7 @@ def _read(text: str, first_step: int | None, window: Window | None) -> Expressio
     named = _NAMED.match(text)
     start = named.end() if named else 0
     tokens = tokenize(" " * start + text[start:], expression=True)
-    reader = Expressions(tokens, whole="expression")
+    reader = Parser(tokens, whole="expression")
     as_means = reader.peek().text == "E" and reader.peek(1).kind == "["
     if as_means:
         nodes = [each.operator.body for each in syntax.terms([expected_value(reader, 0)])]
@@ -121,3 +121,46 @@ def _read(text: str, first_step: int | None, window: Window | None) -> Expressio
     name = named[1].strip() if named else ""
     written = spelled(tokens[:-1]) if as_means else f"E[ {spelled(tokens[:-1])} ]"
     return Expression(name or text[start:].strip(), text, written, places)
+
+
+def transient_query(observations: Sequence[str], steps: Sequence[int]) -> str:
+    """The steps rise, and there is at least one."""
+    properties = ", ".join(f"E[ at(step, {quoted(name)}) ]" for name in observations)
+    return (
+        'at(t, obs) = if s.eval("steps") == t then s.eval(obs) else next(at(t, obs)) fi;\n'
+        f"eval autoIR({properties}, step, {_step_range(steps, len(observations))});\n"
+    )
+
+
+def steady_query(observations: Sequence[str], command: str) -> str:
+    properties = ", ".join(f"E[ s.eval({quoted(name)}) ]" for name in observations)
+    return f"eval {command}({properties});\n"
+
+
+def skipping(query: str) -> str:
+    """The query under --missing skip. Its lines keep their numbers."""
+    return f"{query}\n;\nuse skipping;\n"
+
+
+def _step_range(steps: Sequence[int], curves: int) -> str:
+    """The steps as the range of a command with so many E[…]."""
+    if curves * len(steps) > syntax.MAX_PROPERTIES:
+        raise InputError(
+            f"An analysis may have at most {syntax.MAX_PROPERTIES:,} properties "
+            "(observations × steps). Take fewer steps, as in --steps 0:1000000:1000."
+        )
+    gaps = {b - a for a, b in pairwise(steps)}
+    return f"{steps[0]}, {gaps.pop()}, {steps[-1]}" if len(gaps) == 1 else str(list(steps))
+
+
+def quoted(name: str) -> str:
+    return f'"{"".join(map(_escaped, name))}"'
+
+
+def _escaped(character: str) -> str:
+    if character in '"\\':
+        return f"\\{character}"
+    if character.isprintable():
+        return character
+    units = character.encode("utf-16-be").hex(" ", 2)
+    return "".join(f"\\u{unit}" for unit in units.split())

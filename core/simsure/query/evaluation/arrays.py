@@ -1,120 +1,154 @@
-"""Expressions on what was recorded, of many runs at once or of a table of data.
+"""A formula on many runs or states at once, with the meaning that it has state by state.
 
-NaN stands for a missing value and passes through all arithmetic. Only where it reaches a result
-does `History.gap` look for its cause.
+Both branches of an `if` are computed, so nothing may raise. Beside each value goes its gap: 0 if
+there is a value, or else what evaluation from left to right would have met first. Only where a gap
+reaches a result does `Arrays.cause` look for its reason.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from simsure.query.evaluation.formulas import ON_ARRAYS
+from simsure.query.evaluation.formulas import Formula, Leaf, Operation, Separated
 from simsure.query.evaluation.window_functions import OVER_WINDOW
-from simsure.query.language import arithmetic, syntax
-from simsure.query.language.syntax import Apply, Constant, Expr, If, Observe, Reading
-from simsure.query.language.time_series import FORMS, is_call, number, reach
+from simsure.query.language import arithmetic, time_series
+from simsure.query.language.syntax import Reading
 from simsure.query.plan import Plan
-from simsure_bridges.contract.arrays import Floats, Integers, Mask
+from simsure_bridges.contract.arrays import Floats, Mask
 from simsure_bridges.errors import InputError
 
-OVERFLOW = "its arithmetic overflowed. Rescale it."
-_NO_SUMMARY = {
-    "first": "the condition of first(…) never holds in the window. With --missing skip you get "
-    "the mean where it does, and the mean capped at the window's end.",
-    "corr": f"a series in corr(…) is constant. {arithmetic.SKIP_IT}",
-    "autocorr": f"the series in autocorr(…) is constant. {arithmetic.SKIP_IT}",
+Gaps = NDArray[np.int8]
+_MISSING, _FATAL = 1, 2
+
+_ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    **arithmetic.FUNCTIONS,
+    "min": lambda a, b: np.where(b < a, b, a),
+    "max": lambda a, b: np.where(b > a, b, a),
+    "%": np.fmod,
+    "sqrt": np.sqrt,
+    "log": np.log,
+    "exp": np.exp,
+    "pow": np.power,
+    "floor": lambda a: np.floor(a) + 0.0,  # + 0.0 turns −0 into 0
+    "ceil": lambda a: np.ceil(a) + 0.0,
 }
+# NumPy's versions of these differ in the last bit, also between processors. A query must match its
+# compiled form. An expression has none, and one by one they would cost more than a fast model.
+_EXACT: dict[str, Callable[..., float]] = {"log": math.log, "exp": math.exp, "pow": math.pow}
 
 
-class Gap(NamedTuple):
-    """Why an expression has no value: an observation has none, or else for this reason."""
+class Computed(NamedTuple):
+    """A row for each run, and a column for each step or property. One stands for all alike."""
 
-    step: int
-    reason: str
-    observation: str | None = None
+    values: Floats
+    gaps: Gaps | None = None  # None if all are 0
+
+
+class Cause(NamedTuple):
+    """Why there is no value, so many steps from the property's own."""
+
+    offset: int
+    why: arithmetic.NoValue | Leaf
+    value: float = math.nan  # the leaf's
 
 
 @dataclass(frozen=True)
-class History:
-    read: Callable[[str, Integers], Floats]  # an observation at some steps, a row for each run
+class Arrays:
+    read: Callable[[Leaf], Floats]
     reading: Reading
+    finite: bool = False  # all that can be read is known to be
 
-    def values(self, node: Expr, steps: Integers) -> Floats:
-        """A row for each run and a column for each step, or just one where all would be alike."""
-        match node:
-            case Constant(value):
-                return np.full((1, 1), value)
-            case Observe(Constant("steps")):
-                return steps[None, :].astype(np.float64)
-            case Observe(Constant(str(name))):
-                return self.read(name, steps)
-        operands = _operands(node, steps, self.reading)
-        arrays = [self.values(*operand) for operand in operands]
-        with np.errstate(all="ignore"):
-            if isinstance(node, If):
-                condition, then, otherwise = arrays
-                return np.where(np.isnan(condition), np.nan, np.where(condition, then, otherwise))
-            assert isinstance(node, Apply)
-            if node.function == "lag":
-                return arrays[0]
-            if node.function not in OVER_WINDOW:
-                return _calculate(node.function, arrays)
-            own = operands[0][1]
-            found = self._over_window(node, arrays, own)
-        return (
-            found[:, steps[0] - own[0] : steps[-1] - own[0] + 1]
-            if is_call(node, "cycle")
-            else found
-        )
+    def result(self, formula: Formula) -> Computed:
+        """As a property or a window function takes it: a value that is not finite is a fault."""
+        values, gaps = found = self._compute(formula)
+        if isinstance(formula, Leaf) or (finite := np.isfinite(values)).all():
+            return found
+        return Computed(values, _first(gaps, _gaps(~finite, ~finite)))
 
-    def _over_window(self, node: Apply, arrays: list[Floats], steps: Integers) -> Floats:
-        series = [np.broadcast_to(each, (len(each), len(steps))) for each in arrays]
-        more: list[Any] = [] if FORMS[node.function].number is None else [number(node)]
-        found = OVER_WINDOW[node.function](*series, *([steps] if is_call(node, "first") else more))
-        if not self.reading.skip and node.function != "final":
-            for each in series:
-                found = np.where(np.isnan(each).any(axis=1, keepdims=True), np.nan, found)
+    def stops(self, gaps: Gaps) -> Mask:
+        """Where the analysis cannot go on."""
+        return gaps >= (_FATAL if self.reading.skip else _MISSING)
+
+    def cause(self, formula: Formula, row: int, column: int) -> Cause:
+        """The reason for a gap of the result that `stops`."""
+
+        def here(array: NDArray[Any]) -> float:
+            return float(array[row % len(array), column % array.shape[1]])
+
+        offset = formula.offsets[column % len(formula.offsets)]
+        if isinstance(formula, Leaf):
+            return Cause(offset, formula, here(self.read(formula)))
+        function, operands = formula.function, list(formula.operands)
+        value = here(self._compute(formula).values)
+        if function in OVER_WINDOW:
+            for operand in operands:
+                gaps = self.result(operand).gaps
+                if gaps is not None and (stops := self.stops(gaps[row % len(gaps)])).any():
+                    return self.cause(operand, row, int(stops.argmax()))
+            undefined = time_series.FUNCTIONS[function].undefined if math.isnan(value) else None
+            return Cause(offset, undefined or arithmetic.overflow(value))
+        if function == "if":
+            function = "last"
+            del operands[2 if here(self._compute(operands[0]).values) else 1]
+        numbers: list[float] = []
+        for operand in operands:
+            values, gaps = self._compute(operand)
+            if gaps is not None and here(gaps):
+                return self.cause(operand, row, column)
+            numbers.append(here(values))
+            try:
+                if len(numbers) == min(2, len(operands)):
+                    numbers = [arithmetic.apply(function, *numbers)]
+            except ArithmeticError as error:
+                return Cause(offset, arithmetic.explained(error))
+        return Cause(offset, arithmetic.overflow(value))
+
+    def _compute(self, formula: Formula) -> Computed:
+        if isinstance(formula, Leaf):
+            values = self.read(formula)
+            known = self.finite or formula.kind != "observation"
+            return Computed(values) if known else _as_found(values)
+        if formula.function in OVER_WINDOW:
+            return self._over_window(formula)
+        operands = map(self._compute, formula.operands)
+        if formula.function == "if":
+            return _chosen(*operands)
+        found = next(operands)
+        if len(formula.operands) == 1:
+            return self._apply(formula.function, found)
+        for operand in operands:
+            found = self._apply(formula.function, found, operand)
         return found
 
-    def faulty(self, values: Floats) -> Mask:
-        """Where they have overflowed, or are missing and may not be."""
-        faulty: Mask = np.isinf(values) if self.reading.skip else ~np.isfinite(values)
-        return faulty
+    def _apply(self, function: str, *operands: Computed) -> Computed:
+        arrays = [each.values for each in operands]
+        with np.errstate(all="ignore"):
+            values = _ON_ARRAYS[function](*arrays).astype(np.float64, copy=False)
+        if function in _EXACT and not self.reading.expressions:
+            finite = np.isfinite(values)
+            lists = [np.broadcast_to(each, values.shape)[finite].tolist() for each in arrays]
+            values[finite] = list(map(_EXACT[function], *lists))
+        gaps = _first(*(each.gaps for each in operands), _refused(function, values, arrays))
+        return Computed(values, gaps)
 
-    def gap(self, node: Expr, step: int) -> Gap:
-        """Why the node is faulty at this step of the first run."""
-        if isinstance(node, Observe):
-            return Gap(step, "", next(name for name, _ in needs(node, np.array([]), self.reading)))
-        operands = _operands(node, np.array([step]), self.reading)
-        if isinstance(node, If):
-            holds = self.values(*operands[0])[0, 0]
-            operands = [operands[0], operands[1] if holds else operands[2]]
-        rows = [self.values(*operand)[0] for operand in operands]
-        for (child, steps), row in zip(operands, rows, strict=True):
-            if self.faulty(row).any():
-                return self.gap(child, int(steps[self.faulty(row).argmax()]))
-        assert isinstance(node, Apply)
-        if node.function in OVER_WINDOW:
-            return Gap(step, _NO_SUMMARY.get(node.function, OVERFLOW))
-        try:
-            arithmetic.apply(node.function, *(float(row[0]) for row in rows))
-        except ArithmeticError as error:
-            return Gap(step, arithmetic.reason(error))
-        return Gap(step, OVERFLOW)
-
-
-def needs(node: Expr, steps: Integers, reading: Reading) -> Iterator[tuple[str, Integers]]:
-    """The observations that the node reads for its values at these steps, and when."""
-    if isinstance(node, Observe) and isinstance(node.name, Constant):
-        yield str(node.name.value), steps
-    else:
-        for operand in _operands(node, steps, reading):
-            yield from needs(*operand, reading)
+    def _over_window(self, formula: Operation) -> Computed:
+        series, stopped = [], []
+        for values, gaps in map(self.result, formula.operands):
+            if gaps is not None:
+                values, worst = np.where(gaps, np.nan, values), gaps.max(axis=1, keepdims=True)
+                stopped.append(worst * self.stops(worst))
+            series.append(np.broadcast_to(values, (len(values), len(formula.over))))
+        summary = time_series.FUNCTIONS[formula.function].summary
+        found = _window_function(formula, series, 1 if summary else len(formula.over))
+        if not summary:
+            start = formula.offsets.start - formula.over.start
+            found = found[:, start : start + len(formula.offsets)]
+        return Computed(found, _first(*stopped, _as_found(found).gaps))
 
 
 def summarise(plan: Plan, columns: Mapping[str, ArrayLike], label: str = "the data") -> list[float]:
@@ -126,60 +160,87 @@ def summarise(plan: Plan, columns: Mapping[str, ArrayLike], label: str = "the da
     first, last = plan.reading.window
     if plan.ratios.any():
         raise InputError(f"E[…] / E[…] needs many runs, and {label} is one. Write sum(x) / sum(y).")
-
-    def read(name: str, steps: Integers) -> Floats:
-        column = np.asarray(columns[name], np.float64)
-        if len(column) != last - first + 1:
+    table = {name: np.asarray(columns[name], np.float64) for name in plan.own_observations}
+    for rows in map(len, table.values()):
+        if rows != last - first + 1:
             raise InputError(
-                f"The window has {last - first + 1:,} steps, but {label} has {len(column):,} rows. "
-                f"They must agree, as with --window {first}:{first + len(column) - 1}."
+                f"The window has {last - first + 1:,} steps, but {label} has {rows:,} rows. "
+                f"They must agree, as with --window {first}:{first + rows - 1}."
             )
-        return column[None, steps - first]
+    table["steps"] = np.arange(first, last + 1.0)
 
-    history, found = History(read, plan.reading), []
-    for index, each in enumerate(plan.expectations):
-        found.append(float(history.values(each.operator.body, np.array([last]))[0, 0]))
-        if not math.isfinite(found[-1]):
-            strict = History(read, replace(plan.reading, skip=False))
-            step, reason, name = strict.gap(each.operator.body, last)
-            raise InputError(
-                f"{plan.name(index)} has no value on {label} (row {step - first + 1}): "
-                + (
-                    reason.partition(". ")[0].rstrip(".") + "."
-                    if reason
-                    else f'"{name}" is missing or infinite there.'
-                )
-            )
+    def value(index: int) -> float:
+        body = plan.expectations[index].operator.body
+        it = Separated(body, plan.reading, lambda name: (name,))
+
+        def read(leaf: Leaf) -> Floats:
+            if isinstance(source := it.sources[leaf.source], str):
+                return table[source][None, np.array(leaf.offsets) - 1]
+            return np.full((1, 1), source)
+
+        values, gaps = Arrays(read, plan.reading).result(it.formula)
+        if gaps is None or not gaps.any():
+            return float(values[0, 0])
+        offset, why, _ = Arrays(read, replace(plan.reading, skip=False)).cause(it.formula, 0, 0)
+        said = (
+            f'"{it.sources[why.source]}" is missing or infinite there'
+            if isinstance(why, Leaf)
+            else why.cause
+        )
+        row = last - first + 1 + offset
+        raise InputError(f"{plan.name(index)} has no value on {label} (row {row}): {said}.")
+
+    return [value(index) for index in range(len(plan.expectations))]
+
+
+def _gaps(absent: Mask, fatal: Mask) -> Gaps:
+    """What is fatal is absent too."""
+    return absent.view(np.int8) + fatal.view(np.int8)
+
+
+def _as_found(values: Floats) -> Computed:
+    """What a model or a window function gave: NaN is missing, and infinity is fatal."""
+    finite = np.isfinite(values)
+    return Computed(values, None if finite.all() else _gaps(~finite, np.isinf(values)))
+
+
+def _first(*gaps: Gaps | None) -> Gaps | None:
+    found = None
+    for each in gaps:
+        if each is not None:
+            found = each if found is None else found + each * (found == 0)
     return found
 
 
-def _operands(node: Expr, steps: Integers, reading: Reading) -> list[tuple[Expr, Integers]]:
-    """What the node is computed from, each with the steps at which it is needed."""
-    if isinstance(node, Apply) and node.function in FORMS:
-        series = node.arguments[: FORMS[node.function].series]
-        if node.function == "lag":
-            return [(series[0], steps - int(number(node)))]
-        assert reading.window is not None
-        first, last = reading.window
-        first = last if node.function == "final" else first + max(map(reach, series))
-        return [(each, np.arange(first, last + 1)) for each in series]
-    return [(child, steps) for child in syntax.children(node)]
+def _chosen(condition: Computed, then: Computed, otherwise: Computed) -> Computed:
+    holds = condition.values != 0
+    taken = None if then.gaps is None else then.gaps * holds
+    other = None if otherwise.gaps is None else otherwise.gaps * ~holds
+    values = np.where(holds, then.values, otherwise.values)
+    return Computed(values, _first(condition.gaps, taken, other))
 
 
-def _calculate(function: str, arrays: list[Floats]) -> Floats:
-    """NaN where it is undefined or an operand is missing, and infinite where it overflows."""
-    calculate = _PARTIAL.get(function) or ON_ARRAYS[function]
-    found: Floats = calculate(*arrays) if len(arrays) == 1 else reduce(calculate, arrays)
-    if function not in ("+", "*", "/", "negate", "log"):  # these pass NaN on by themselves
-        for each in arrays:
-            found = np.where(np.isnan(each), np.nan, found)
-    return found
+def _refused(function: str, values: Floats, operands: list[Floats]) -> Gaps | None:
+    """Where the function of `arithmetic` would have raised."""
+    if function == "/":
+        return None if operands[1].all() else (operands[1] == 0).view(np.int8)
+    if function not in arithmetic.CHECKED or np.isfinite(values).all():
+        return None
+    if function in ("floor", "ceil"):
+        return _gaps(~np.isfinite(values), ~np.isfinite(values))
+    sound = reduce(np.logical_and, map(np.isfinite, operands))
+    no_number = np.isnan(values) & ~reduce(np.logical_or, map(np.isnan, operands))
+    infinite = np.isinf(values) & sound  # log(0) and pow(0, -1) are undefined; the rest overflowed
+    return _gaps(no_number | infinite, (no_number & ~sound) | (infinite & (operands[0] != 0)))
 
 
-# NumPy's own log, exp and pow, unlike a query's: one by one they would cost more than a fast model.
-_PARTIAL: dict[str, Callable[..., Floats]] = {
-    "/": lambda a, b: a / b if b.all() else np.where(b == 0, np.nan, a / b),
-    "log": lambda a: np.log(a if a.all() else np.where(a == 0, np.nan, a)),
-    "exp": np.exp,
-    "pow": lambda a, b: np.where((a == 0) & (b < 0), np.nan, np.power(a, b)),
-}
+def _window_function(formula: Operation, series: list[Floats], width: int) -> Floats:
+    """Infinite for a run in which anything overflows, since later steps might hide that."""
+    try:
+        with np.errstate(all="ignore", over="raise"):
+            return OVER_WINDOW[formula.function](*series, *formula.numbers)
+    except FloatingPointError:
+        if (runs := max(map(len, series))) == 1:
+            return np.full((1, width), np.inf)
+    apart = ([each[None, run % len(each)] for each in series] for run in range(runs))
+    return np.vstack([_window_function(formula, each, width) for each in apart])

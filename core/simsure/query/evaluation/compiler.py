@@ -19,13 +19,13 @@ T = TypeVar("T")
 
 _INFIX = ("+", "*", "/")
 _HELD = 32
-_SHORT = 4  # Python's compiler recurses on each term of a chain, so longer ones go to `apply`
+_SHORT = 4  # Python's compiler recurses on each term of a chain, so longer ones are written flat
 
 
 def compile_plan(plan: Plan, driver: Driver) -> CodeType:
     """Code that defines `follow(case, *arguments)`, and `entries`: each E[…]'s case or function.
 
-    It needs `driver`, `read`, `settle`, `endless`, `apply` and the named functions of arithmetic.
+    It needs `driver`, `read`, `settle`, `endless`, `fmod` and the named functions of arithmetic.
     """
     return compile("\n".join(_Writer(plan, driver).module()), "<query>", "exec")
 
@@ -147,7 +147,8 @@ class _Writer:
             return f"({f' {node.function} '.join(arguments)})"
         if node.function.isalpha():
             return f"{node.function}({listed})"
-        return f"apply({node.function!r}, {listed})"
+        form = "t := fmod(t, {})" if node.function == "%" else f"t := t {node.function} {{}}"
+        return f"(t := {arguments[0]}, {', '.join(map(form.format, arguments[1:]))})[-1]"
 
 
 def _indented(lines: list[str]) -> list[str]:

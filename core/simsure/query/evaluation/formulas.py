@@ -1,93 +1,106 @@
-"""Inlined expressions on many states at once, equal to the last bit to one state at a time."""
+"""An expression as a formula for arrays, which it shares with all that differ only in leaves.
+
+Steps are given as offsets from the property's own step, so `lag` merely moves its leaves.
+"""
 
 from collections.abc import Callable
-from functools import reduce
-from typing import Any
+from typing import Literal, NamedTuple
 
-import numpy as np
+from simsure.query.language import time_series
+from simsure.query.language.syntax import Apply, Constant, Expr, If, Observe, Reading
 
-from simsure.query.language.arithmetic import COMPARISONS, FUNCTIONS
-from simsure.query.language.syntax import Apply, Constant, Expr, If, Observe
-from simsure_bridges.contract.arrays import Floats
-from simsure_bridges.contract.driver import Driver
+Parts = Callable[[str], tuple[str, ...]]  # what an observation is the sum of
 
-Leaf = str | float  # an observation, with aliases resolved, or a number
-Formula = int | tuple[Any, ...]  # the position of a leaf, or a function and its formulas
+_NOW = range(1)
 
 
-def _compared(name: str) -> Callable[[Floats, Floats], Floats]:
-    compare: Any = COMPARISONS[name]
-    return lambda a, b: compare(a, b).astype(np.float64)
+class Leaf(NamedTuple):
+    kind: Literal["number", "steps", "observation"]
+    source: int  # its place among the sources
+    offsets: range  # the steps at which it is needed
 
 
-def _one_by_one(name: str) -> Callable[..., Floats]:
-    return lambda *arrays: np.array(list(map(FUNCTIONS[name], *(a.tolist() for a in arrays))))
+class Operation(NamedTuple):
+    function: str  # "if", or of `arithmetic` or `time_series`
+    operands: tuple["Leaf | Operation", ...]
+    offsets: range
+    # For a window function: the steps of its operands, and its plain numbers.
+    over: range = _NOW
+    numbers: tuple[float, ...] = ()
 
 
-ON_ARRAYS: dict[str, Callable[..., Any]] = {
-    **FUNCTIONS,
-    **{name: _compared(name) for name in COMPARISONS},
-    # NumPy's own versions of these differ in the last bit, also between processors.
-    **{name: _one_by_one(name) for name in ("log", "exp", "pow")},
-    "%": np.fmod,
-    "sqrt": np.sqrt,
-    "min": lambda a, b: np.where(b < a, b, a),
-    "max": lambda a, b: np.where(b > a, b, a),
-    "floor": lambda a: np.floor(a) + 0.0,  # + 0.0 turns −0 into 0
-    "ceil": lambda a: np.ceil(a) + 0.0,
-}
+Formula = Leaf | Operation
 
 
-def separate(node: Expr, driver: Driver, leaves: list[Leaf]) -> Formula:
-    """The node's formula, which it shares with all that differ only in their leaves."""
-    match node:
-        case Constant(value):
-            leaves.append(value)
-            return len(leaves) - 1
-        case Observe(Constant(str(name))):
-            first = len(leaves)
-            leaves += driver.parts(name)
-            return first if len(leaves) == first + 1 else ("+", *range(first, len(leaves)))
-        case If(condition, then, otherwise):
-            return "if", *[separate(each, driver, leaves) for each in (condition, then, otherwise)]
-    assert isinstance(node, Apply)
-    return node.function, *[separate(each, driver, leaves) for each in node.arguments]
+class Separated:
+    """An expression without calls, taken apart into its formula and the sources of its leaves."""
+
+    def __init__(self, node: Expr, reading: Reading, parts: Parts) -> None:
+        self._reading, self._parts = reading, parts
+        self.leaves: list[Leaf] = []
+        self.sources: list[str | float] = []  # numbers, and names with aliases resolved
+        # What is recorded though state by state it might not be read, and so may fail harmlessly.
+        self.avoidable: set[str] = set()
+        self.formula = self._formula(node, _NOW, guarded=False)
+        self.names = [source for source in self.sources if isinstance(source, str)]
+
+    def _formula(self, node: Expr, offsets: range, guarded: bool) -> Formula:
+        match node:
+            case Constant(value):
+                return self._leaf(value, _NOW, guarded)
+            case Observe(Constant(str(name))):
+                parts = tuple([self._leaf(part, offsets, guarded) for part in self._parts(name)])
+                return parts[0] if len(parts) == 1 else Operation("+", parts, offsets)
+            case If(condition, then, otherwise):
+                test = self._formula(condition, offsets, guarded)
+                # A query comes here only if what its branches read is `certain`.
+                guarded = self._reading.expressions
+                branches = [self._formula(each, offsets, guarded) for each in (then, otherwise)]
+                return Operation("if", (test, *branches), offsets)
+        assert isinstance(node, Apply)
+        if node.function in time_series.FUNCTIONS:
+            return self._of_series(node, offsets, guarded)
+        operands = tuple([self._formula(each, offsets, guarded) for each in node.arguments])
+        return Operation(node.function, operands, offsets)
+
+    def _of_series(self, call: Apply, offsets: range, guarded: bool) -> Formula:
+        series, numbers = time_series.arguments(call)
+        if call.function == "lag":
+            lag = int(numbers[0])
+            return self._formula(series[0], range(offsets.start - lag, offsets.stop - lag), guarded)
+        assert self._reading.window is not None
+        first, last = self._reading.window
+        over = range(first + max(map(time_series.reach, series)) - last, 1)
+        if call.function == "final":
+            over = _NOW
+        elif call.function == "first":
+            series += (Observe(Constant("steps")),)
+        operands = tuple([self._formula(each, over, guarded) for each in series])
+        return Operation(call.function, operands, offsets, over, numbers)
+
+    def _leaf(self, source: str | float, offsets: range, guarded: bool) -> Leaf:
+        if isinstance(source, str):
+            leaf = Leaf("steps" if source == "steps" else "observation", len(self.leaves), offsets)
+            # Nothing is read after a value that is skipped.
+            if guarded or (self._reading.skip and self.leaves):
+                self.avoidable.add(source)
+        else:
+            leaf = Leaf("number", len(self.leaves), offsets)
+        self.leaves.append(leaf)
+        self.sources.append(source)
+        return leaf
 
 
-def certain(node: Expr, driver: Driver) -> set[str]:
+def certain(node: Expr, parts: Parts) -> set[str]:
     """The observations that the node reads whichever way its conditions turn out.
 
-    Only these may be recorded in bulk: a condition may guard one that has no value in some states.
+    A query that reads any other goes state by state: it never asks for a branch not taken.
     """
     match node:
         case Observe(Constant(str(name))):
-            return set(driver.parts(name))
+            return set(parts(name))
         case If(condition, then, otherwise):
-            return certain(condition, driver) | (certain(then, driver) & certain(otherwise, driver))
+            return certain(condition, parts) | (certain(then, parts) & certain(otherwise, parts))
         case Apply(_, arguments):
-            return set().union(*[certain(each, driver) for each in arguments])
+            return set().union(*[certain(each, parts) for each in arguments])
     return set()
-
-
-def compute(formula: Formula, leaf: Callable[[int], Floats]) -> Floats:
-    """The formula's values. An ArithmeticError means that some state needs a closer look."""
-    with np.errstate(all="raise", under="ignore"):
-        return _compute(formula, leaf, None)
-
-
-def _compute(formula: Formula, leaf: Callable[[int], Floats], rows: Any) -> Floats:
-    if isinstance(formula, int):
-        return leaf(formula) if rows is None else leaf(formula)[rows]
-    function, *arguments = formula
-    if function != "if":
-        arrays = (_compute(each, leaf, rows) for each in arguments)
-        apply = ON_ARRAYS[function]
-        result: Floats = apply(*arrays) if len(arguments) == 1 else reduce(apply, arrays)
-        return result
-    holds = _compute(arguments[0], leaf, rows) != 0
-    if isinstance(arguments[1], int) and isinstance(arguments[2], int):
-        return np.where(holds, *(_compute(each, leaf, rows) for each in arguments[1:]))
-    result = np.empty(len(holds))
-    for branch, chosen in zip(arguments[1:], map(np.flatnonzero, (holds, ~holds)), strict=True):
-        result[chosen] = _compute(branch, leaf, chosen if rows is None else rows[chosen])
-    return result

@@ -1,18 +1,19 @@
-"""Properties that are arithmetic on the observations of one state, which a bulk loop can reach.
+"""Properties that are formulas of observations at stops, which a bulk loop can reach.
 
-They lie on a line of stops that every run meets in one order: steps, or thresholds of one
-observation. A cell is one observation at one stop. A run's cells are recorded in order, after the
-numbers of the formulas, so each leaf of a property is a position in that row.
+The stops lie on a line that every run follows in one order: steps, or thresholds of one
+observation. A cell is one observation at one stop, and a run's cells are recorded as one row.
 """
 
 import math
 from collections import defaultdict
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
-from simsure.query.evaluation.formulas import Formula, Leaf, certain, compute, separate
+from simsure.query.evaluation.formulas import Formula, Leaf, Separated, certain
 from simsure.query.language.shapes import Shape
+from simsure.query.plan import Plan
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.contract.driver import BUILT_IN, Driver
 
@@ -26,9 +27,10 @@ class Line(NamedTuple):
 
 
 CLOCK = Line("steps")
+REACHED = Leaf("steps", -1, range(1))  # the step of a threshold, or NaN if the run never reached it
 
 
-def line_of(shape: Shape, driver: Driver) -> Line | None:
+def line_of(shape: Shape, driver: Driver, skip: bool) -> Line | None:
     if shape.result is None:
         return None
     watched, *others = ["steps"] if shape.watched is None else driver.parts(shape.watched)
@@ -36,7 +38,7 @@ def line_of(shape: Shape, driver: Driver) -> Line | None:
         return None
     if watched == "steps":
         return None if shape.first_step() is None else CLOCK
-    if shape.outside or driver.simulator.tour is None:
+    if shape.outside or skip or driver.simulator.tour is None:  # a tour ends at a missing value
         return None
     if shape.high == math.inf:
         return Line(watched, high=math.inf)
@@ -44,47 +46,28 @@ def line_of(shape: Shape, driver: Driver) -> Line | None:
 
 
 class Group(NamedTuple):
-    """The properties that share a formula."""
+    """The properties that share a formula. A leaf has a row for each, and a column an offset."""
 
     formula: Formula
     indices: Integers
-    leaves: Integers  # of shape (leaves, properties); the last is NaN if the stop was not reached
+    places: dict[Leaf, Integers]  # among the cells
+    numbers: dict[Leaf, Floats]  # of the other leaves; one row stands for all alike
 
-
-class Selection(NamedTuple):
-    """The cells to record for the wanted properties, and how their values follow."""
-
-    cells: Integers  # a stop and a column each
-    last_stop: int
-    numbers: Floats
-    groups: list[Group]  # indexed among the wanted
-    wanted: int
-
-    def places(self) -> Integers | None:
-        """Each property's place among the cells, if all are mere copies."""
-        if len(self.groups) != 1:
-            return None
-        formula, indices, leaves = self.groups[0]
-        places: Integers = leaves[0] - len(self.numbers)
-        return (
-            places if formula == 0 and len(indices) == self.wanted and places.min() >= 0 else None
+    def narrowed(self, live: Mask, place: Integers) -> "Group":
+        """With only these properties, and each cell in its new place."""
+        keep = live[self.indices]
+        return Group(
+            self.formula,
+            self.indices[keep],
+            {leaf: place[cells[keep]] for leaf, cells in self.places.items()},
+            {leaf: rows[keep] if len(rows) > 1 else rows for leaf, rows in self.numbers.items()},
         )
 
-    def values(self, cells: Floats) -> Floats:
-        """A row of properties for each row of cells."""
-        if (places := self.places()) is not None:
-            copied: Floats = cells.take(places, axis=1)
-            return copied
-        start = len(self.numbers)
-        rows = np.hstack([np.broadcast_to(self.numbers, (len(cells), start)), cells])
-        values = np.full((len(cells), self.wanted), np.nan)
-        for formula, indices, leaves in self.groups:
-            arrays = rows[:, leaves].swapaxes(0, 1)
-            found = arrays[-1].copy()
-            reached = ~np.isnan(found)
-            found[reached] = compute(formula, arrays[:, reached].__getitem__)
-            values[:, indices] = found
-        return values
+    def read(self, cells: Floats, leaf: Leaf) -> Floats:
+        """A row for each run. Only a window has several offsets, and its groups have one member."""
+        if leaf in self.numbers:
+            return self.numbers[leaf].reshape(1, -1)
+        return cells.take(self.places[leaf].ravel(), axis=1)
 
 
 class Grid:
@@ -93,55 +76,65 @@ class Grid:
     On the clock a stop's number is its step. Otherwise it is its place in `intervals`.
     """
 
-    def __init__(self, line: Line, shapes: dict[int, Shape], count: int, driver: Driver) -> None:
+    def __init__(self, line: Line, shapes: dict[int, Shape], plan: Plan, driver: Driver) -> None:
         self.line = line
         waits = {(shape.low, shape.high) for shape in shapes.values() if line != CLOCK}
         self.intervals = sorted(waits, reverse=line.low == -math.inf)
-        self.stops = np.full(count, -1)  # −1: the property is not on the grid
-        members = self._members(shapes, driver)
-        everyone = [member for group in members.values() for member in group]
-        written = [leaf for *_, leaves in everyone for leaf in leaves]
-        self.names = list(dict.fromkeys(leaf for leaf in written if isinstance(leaf, str)))
-        self.numbers = np.array([leaf for leaf in written if not isinstance(leaf, str)], np.float64)
-        column = {name: index for index, name in enumerate(self.names)}
-        cells = sorted({(stop, column[n]) for _, stop, leaves in everyone for n in _names(leaves)})
-        self.cells = np.array(cells, np.int64).reshape(-1, 2)
-        place = {cell: index for index, cell in enumerate(cells, len(self.numbers))}
-        numbered = iter(range(len(self.numbers)))
-        self.groups = []
-        for formula, group in members.items():
-            positions = [
-                [place[stop, column[x]] if isinstance(x, str) else next(numbered) for x in leaves]
-                for _, stop, leaves in group
-            ]
-            indices = np.array([index for index, *_ in group])
-            self.groups.append(Group(formula, indices, np.array(positions).T))
+        self.stops = np.full(len(plan.properties), -1)  # −1: the property is not on the grid
+        self.separated: dict[int, Separated] = {}
+        self.avoidable: set[str] = set()
+        alike = self._alike(shapes, plan, driver)
+        written = (name for group in alike for i in group for name in self.separated[i].names)
+        self.names = list(dict.fromkeys([*written, "steps"]))
+        self.cells, self.groups = self._laid_out(alike)
 
-    def _members(
-        self, shapes: dict[int, Shape], driver: Driver
-    ) -> dict[Formula, list[tuple[int, int, list[Leaf]]]]:
-        """By formula: each property, its stop and its leaves."""
-        members = defaultdict(list)
+    def _alike(self, shapes: dict[int, Shape], plan: Plan, driver: Driver) -> list[list[int]]:
+        """The properties of each formula. It notes their stops and sources."""
+        members: dict[Hashable, list[int]] = defaultdict(list)
         place = {interval: stop for stop, interval in enumerate(self.intervals)}
-        formula: Formula = 0
-        leaves: list[Leaf] = []
-        result, safe = None, False
+        expressions, result = plan.reading.expressions, None
         for index, shape in shapes.items():
             if shape.result is not result:  # the points of a range mostly share theirs
-                assert shape.result is not None
-                result, leaves = shape.result, []
-                formula = separate(result, driver, leaves)
-                safe = _names(leaves) <= {*certain(result, driver), *BUILT_IN, self.line.watched}
-            if not safe:
-                continue
-            if self.line == CLOCK:
-                stop = shape.first_step() or 0
-                there = [float(stop) if leaf == "steps" else leaf for leaf in leaves]
-            else:
-                stop, there = place[shape.low, shape.high], [*leaves, "steps"]
-            self.stops[index] = stop
-            members[formula].append((index, stop, there))
-        return members
+                result = shape.result
+                assert result is not None
+                it = Separated(result, plan.reading, driver.parts)
+                read = {*certain(result, driver.parts), *BUILT_IN, self.line.watched}
+                if fits := expressions or read.issuperset(it.names):
+                    group = members[index if expressions else it.formula]
+                    self.avoidable |= it.avoidable
+            if fits:
+                group.append(index)
+                self.separated[index] = it
+                on_clock = self.line == CLOCK
+                self.stops[index] = shape.first_step() if on_clock else place[shape.low, shape.high]
+        return list(members.values())
+
+    def _laid_out(self, alike: list[list[int]]) -> tuple[Integers, list[Group]]:
+        """The cells in order, as a stop and a column each, and the groups that point into them."""
+        column = {name: index for index, name in enumerate(self.names)}
+        asked, count, groups = [np.zeros((2, 0), np.int64)], 0, []
+        for indices in alike:
+            first, last = self.separated[indices[0]], self.separated[indices[-1]]
+            members = [first] if first is last else [self.separated[index] for index in indices]
+            groups.append(group := Group(first.formula, np.array(indices), {}, {}))
+            by_leaf = zip(*(it.sources for it in members), strict=True)
+            leaves = dict(zip(first.leaves, by_leaf, strict=True))
+            if self.line != CLOCK:
+                leaves[REACHED] = ("steps",)
+            for leaf, sources in leaves.items():
+                offsets = np.arange(leaf.offsets.start, leaf.offsets.stop)
+                stops = self.stops[group.indices, None] + offsets
+                if leaf.kind == "number":
+                    group.numbers[leaf] = np.array(sources)[:, None]
+                elif leaf.kind == "steps" and self.line == CLOCK:
+                    group.numbers[leaf] = stops.astype(np.float64)
+                else:
+                    columns = np.array([column[name] for name in sources])[:, None]
+                    asked.append(np.reshape(np.broadcast_arrays(stops, columns), (2, -1)))
+                    group.places[leaf] = count + np.arange(stops.size).reshape(stops.shape)
+                    count += stops.size
+        cells, place = _distinct(np.hstack(asked), len(column))
+        return cells, [group.narrowed(self.stops >= 0, place) for group in groups]
 
     def live(self, wanted: Mask, limit: int) -> Mask:
         """The wanted properties, less those that are known to lie beyond the limit."""
@@ -149,22 +142,16 @@ class Grid:
 
     def needs(self, live: Mask) -> Mask:
         """The cells of these properties."""
-        needed = np.zeros(len(self.numbers) + len(self.cells), np.bool_)
-        for _, indices, leaves in self.groups:
-            needed[leaves[:, live[indices]]] = True
-        return needed[len(self.numbers) :]
-
-    def select(self, wanted: Mask, live: Mask, recorded: Mask) -> Selection:
-        place = np.cumsum(np.concatenate([np.ones(len(self.numbers), np.bool_), recorded])) - 1
-        rank = np.cumsum(wanted) - 1
-        groups = [
-            Group(formula, rank[indices[keep]], place[leaves[:, keep]])
-            for formula, indices, leaves in self.groups
-            if (keep := live[indices]).any()
-        ]
-        last_stop, count = int(self.stops[live].max(initial=0)), int(np.count_nonzero(wanted))
-        return Selection(self.cells[recorded], last_stop, self.numbers, groups, count)
+        needed = np.zeros(len(self.cells), np.bool_)
+        for group in self.groups:
+            for cells in group.places.values():
+                needed[cells[live[group.indices]]] = True
+        return needed
 
 
-def _names(leaves: list[Leaf]) -> set[str]:
-    return {leaf for leaf in leaves if isinstance(leaf, str)}
+def _distinct(pairs: Integers, width: int) -> tuple[Integers, Integers]:
+    """The distinct cells in order, and each one's place. np.unique on rows is far slower."""
+    stops, columns = pairs
+    different, rank = np.unique(stops, return_inverse=True)
+    keys, place = np.unique(rank * width + columns, return_inverse=True)
+    return np.column_stack([different[keys // width], keys % width]), place

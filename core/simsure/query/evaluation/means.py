@@ -1,12 +1,16 @@
 """Steady-state properties averaged over a stretch of steps, in chunks of bounded size."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from simsure.query.evaluation.formulas import Formula, Leaf, certain, compute, separate
+from simsure.query.evaluation.arrays import Arrays
+from simsure.query.evaluation.formulas import Leaf, Separated, certain
+from simsure.query.evaluation.parts import MISSING, in_parts
 from simsure.query.evaluation.program import Program, Thread
+from simsure.query.evaluation.recorder import Recorder
 from simsure.query.evaluation.states import States
+from simsure.query.language.arithmetic import NoValue
 from simsure.query.plan import Plan
 from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.contract.driver import BUILT_IN, Driver
@@ -18,41 +22,37 @@ CHUNK = 2**16  # values; with their lanes they stay in the processor's cache
 
 
 class Means:
-    """`fill` writes a chunk of steps: observations as recorded, or the properties' values."""
-
-    picked: list[int] | slice = slice(None)  # the properties' columns
-    native = False  # whether the bridge adds to the lanes itself
+    """Before step 1, `lag` gives the value at step 1."""
 
     def __init__(self, plan: Plan, driver: Driver) -> None:
-        self.plan = plan
-        self.driver = driver
+        self.plan, self.terms, self.driver = plan, plan.terms, driver
         self.states = States(driver)
-        self.formulas = _formulas(plan, driver)
-        leaves = (leaf for _, leaves in self.formulas for leaf in leaves)
-        self.names = tuple(dict.fromkeys(leaf for leaf in leaves if isinstance(leaf, str)))
-        self.column: dict[Leaf, int] = {name: index for index, name in enumerate(self.names)}
-        width = len(plan.properties)
-        if not self.formulas:
-            self.fill = self._one_by_one
-        elif all(formula == 0 and leaves[0] in self.column for formula, leaves in self.formulas):
-            self.fill, width = self._recorded, len(self.names)
-            self.picked = [self.column[leaves[0]] for _, leaves in self.formulas]
-            self.native = bool(driver.simulator.add_up) and set(BUILT_IN).isdisjoint(self.names)
-        else:
-            self.fill = self._computed
-        self.allot(width)
-
-    def allot(self, width: int) -> None:
+        self.separated = _separated(self.terms, driver)
+        self.names = tuple(dict.fromkeys(name for it in self.separated for name in it.names))
+        self.column = {name: index for index, name in enumerate(self.names)}
+        offsets = (leaf.offsets.start for it in self.separated for leaf in it.leaves)
+        self.reach = -min(offsets, default=0)
+        # With a lag, any observation is also recorded at steps that no mean needs.
+        avoidable = (it.names if self.reach else it.avoidable for it in self.separated)
+        self.recorder = Recorder(self.terms, driver, set().union(*avoidable))
+        self.trail = np.empty(
+            (0, len(self.names))
+        )  # the latest chunk, and `reach` states before it
+        copied = [it.names[0] for it in self.separated if it.names and isinstance(it.formula, Leaf)]
+        # Mere observations are summed as they are recorded, if possible by the bridge itself.
+        self.copies = len(copied) == plan.width and not self.reach
+        self.native = self.copies and driver.simulator.add_up and set(BUILT_IN).isdisjoint(copied)
+        self.picked = [self.column[name] for name in copied] if self.copies else slice(None)
+        width = len(self.names) if self.copies else plan.width
         rows = LANES * max(1, CHUNK // (LANES * max(width, len(self.names))))
         self.gaps = np.ones(rows, np.int64)
         self.buffer = np.empty((LANES + rows, width))  # the lanes' sums, then a chunk
 
-    @cached_property
-    def program(self) -> Program:
-        return Program(self.plan, self.driver, self.states.read)
-
     def skip(self, steps: int) -> None:
-        self.driver.skip(steps)
+        kept = min(steps, self.reach)
+        self.driver.skip(steps - kept)
+        for done in range(0, kept, len(self.gaps)):
+            self._record(min(len(self.gaps), kept - done))
 
     def over(self, length: int) -> Floats:
         """The properties' means over the next `length` steps."""
@@ -65,9 +65,9 @@ class Means:
         with np.errstate(all="ignore"):
             means: Floats = np.add.accumulate(lanes)[-1, self.picked] / length
         if not np.isfinite(means).all():
-            index, reason = int(np.isfinite(means).argmin()), "its sum overflowed. Rescale it."
-            index //= self.plan.width // len(self.plan.properties)
-            raise self.plan.undefined(index, reason, self.driver.seed, self.driver.steps)
+            index = int(np.isfinite(means).argmin()) * len(self.plan.properties) // self.plan.width
+            why = NoValue("its sum overflowed", "Rescale it.")
+            raise self.plan.no_value(index, why, self.driver.seed, self.driver.steps)
         return means
 
     def _add_chunks(self, length: int) -> None:
@@ -75,39 +75,65 @@ class Means:
         blocks = buffer.reshape(-1, buffer[:LANES].size)
         for done in range(0, length, chunk):
             rows = min(chunk, length - done)
-            self.fill(buffer[LANES : LANES + rows])
+            self._fill(buffer[LANES : LANES + rows])
             filled = 1 - -rows // LANES
             buffer[LANES + rows : filled * LANES] = 0.0
             with np.errstate(all="ignore"):
                 blocks[0] = np.add.reduce(blocks[:filled])
             # Finite sums vouch for their terms, which saves a pass over them.
-            if self.fill == self._recorded and not np.isfinite(blocks[0]).all():
+            if self.copies and not np.isfinite(blocks[0]).all():
                 self.driver.check_finite(self.gaps[:rows], self.names, buffer[LANES : LANES + rows])
 
-    def _recorded(self, out: Floats) -> None:
-        self.driver.record_unchecked(self.gaps[: len(out)], self.names, out)
+    def _fill(self, out: Floats) -> None:
+        """A row for each step: observations as recorded, or else the properties' columns."""
+        fill = self._computed if self.separated else self._one_by_one
+        if self.copies:
+            self.driver.record_unchecked(self.gaps[: len(out)], self.names, out)
+        elif self.plan.in_parts:
+            fill(terms := np.empty((len(out), len(self.terms.properties))))
+            out[:] = in_parts(self.plan, terms, np.ones(self.plan.width, np.bool_))
+        else:
+            fill(out)
+
+    def _record(self, steps: int) -> None:
+        before, trail = self.driver.steps, np.empty((self.reach + steps, len(self.names)))
+        self.recorder.forget(before - self.reach)
+        self.recorder.record(self.gaps[:steps], self.names, trail[self.reach :])
+        if self.reach and before and len(self.trail):
+            trail[: self.reach] = self.trail[-self.reach :]
+        else:
+            trail[: self.reach] = trail[self.reach]
+        self.trail = trail
+
+    def _read(self, it: Separated, leaf: Leaf) -> Floats:
+        if not isinstance(source := it.sources[leaf.source], str):
+            return np.full((1, 1), source)
+        back = -leaf.offsets.start
+        return self.trail[None, self.reach - back : len(self.trail) - back, self.column[source]]
 
     def _computed(self, out: Floats) -> None:
-        recorded = np.empty((len(out), len(self.names)))
-        self.driver.record_parts(self.gaps[: len(out)], self.names, recorded)
-        try:
-            for index, (formula, leaves) in enumerate(self.formulas):
-                arrays = [
-                    recorded[:, self.column[leaf]]
-                    if isinstance(leaf, str)
-                    else np.broadcast_to(leaf, len(out))
-                    for leaf in leaves
-                ]
-                out[:, index] = compute(formula, arrays.__getitem__)
-        except ArithmeticError:  # go through the recorded states, to say which and why
-            self.driver.steps -= len(out)
-            for row, state in enumerate(recorded.tolist()):
-                self.driver.steps += 1
-                self.states.seen.update(zip(self.names, state, strict=True))
-                out[row] = self.program.values_now()
+        first, faults = self.driver.steps + 1, []
+        self._record(len(out))
+        finite = bool(np.isfinite(self.trail).all())
+        for index, it in enumerate(self.separated):
+            arrays = Arrays(partial(self._read, it), self.plan.reading, finite)
+            values, gaps = arrays.result(it.formula)
+            out[:, index] = (values if gaps is None else np.where(gaps, MISSING, values))[0]
+            if gaps is not None and (stops := arrays.stops(gaps)).any():
+                row = int(stops.argmax())
+                faults.append((row, index, arrays.cause(it.formula, 0, row)))
+        if faults:
+            row, index, cause = min(faults)
+            step, it = max(1, first + row + cause.offset), self.separated[index]
+            assert self.driver.seed is not None
+            raise self.recorder.error(index, it, cause, self.driver.seed, step)
+
+    @cached_property
+    def _program(self) -> Program:
+        return Program(self.terms, self.driver, self.states.read)
 
     def _one_by_one(self, out: Floats) -> None:
-        values_now, rows = self.program.values_now, []
+        values_now, rows = self._program.values_now, []
 
         def observe() -> Thread:
             while True:
@@ -118,14 +144,13 @@ class Means:
         out[:] = rows
 
 
-def _formulas(plan: Plan, driver: Driver) -> list[tuple[Formula, list[Leaf]]]:
-    """Each property's formula and leaves, or none unless all can be recorded in bulk."""
-    formulas, needed = [], set(BUILT_IN)
+def _separated(plan: Plan, driver: Driver) -> list[Separated]:
+    """Each property's formula and sources, or none unless all can be recorded in bulk."""
+    found, read = [], set(BUILT_IN)
     for shape in plan.shapes:
         if shape.result is None:
             return []
-        leaves: list[Leaf] = []
-        formulas.append((separate(shape.result, driver, leaves), leaves))
-        needed |= certain(shape.result, driver)
-    names = {leaf for _, leaves in formulas for leaf in leaves if isinstance(leaf, str)}
-    return formulas if names <= needed else []
+        found.append(Separated(shape.result, plan.reading, driver.parts))
+        read |= certain(shape.result, driver.parts)
+    fits = plan.reading.expressions or all(read.issuperset(it.names) for it in found)
+    return found if fits else []

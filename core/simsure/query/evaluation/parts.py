@@ -7,9 +7,10 @@ the run reached its step limit.
 
 import numpy as np
 
-from simsure.query.language.arithmetic import MISSING
 from simsure.query.plan import PARTS, Plan
 from simsure_bridges.contract.arrays import Floats, Mask
+
+MISSING = np.inf  # a term's value where it is missing and may be skipped; all others are finite
 
 
 def terms_of(plan: Plan, columns: Mask) -> Mask:

@@ -4,19 +4,11 @@ from collections.abc import Callable, Generator
 from typing import Any
 
 from simsure.query.evaluation.compiler import compile_plan
-from simsure.query.language.arithmetic import (
-    FUNCTIONS,
-    MISSING,
-    NoNumber,
-    Undefined,
-    apply,
-    finite,
-    reason,
-)
+from simsure.query.evaluation.parts import MISSING
+from simsure.query.language.arithmetic import FUNCTIONS, NoValue, Undefined, explained, finite
 from simsure.query.language.syntax import MAX_CALLS, MAX_DEPTH
 from simsure.query.plan import Plan
 from simsure_bridges.contract.driver import Driver
-from simsure_bridges.errors import InputError
 from simsure_bridges.simulator import Missing
 
 Reader = Callable[[str | float], float]
@@ -30,7 +22,7 @@ class Program:
         self.plan = plan
         self.driver = driver
         self.depth = self.calls = 0
-        names: dict[str, Any] = {**FUNCTIONS, "apply": apply, "endless": _endless}
+        names: dict[str, Any] = {**FUNCTIONS, "fmod": FUNCTIONS["%"], "endless": _endless}
         names |= {"driver": driver, "read": read, "settle": self._settle, "__builtins__": {}}
         exec(compile_plan(plan, driver), names)
         self.follow: Any = names.get("follow")
@@ -43,28 +35,28 @@ class Program:
         try:
             value = self._settle(*start) if callable(start[0]) else (yield from self.follow(*start))
             values[index] = finite(value)
-        except Missing:
-            if not self.plan.reading.skip:
-                raise
-            values[index] = MISSING
-        except ArithmeticError as error:
-            if not (self.plan.reading.skip and isinstance(error, ZeroDivisionError | NoNumber)):
-                raise self._undefined(index, error) from None
-            values[index] = MISSING
+        except (Missing, ArithmeticError) as error:
+            values[index] = self._skipped(index, error)
         ended.append(index)
 
     def values_now(self) -> list[float]:
         """The values of all properties, of which none steps."""
         values: list[float] = []
-        try:
-            for start in self.starts:
+        for start in self.starts:
+            try:
                 values.append(finite(self._settle(*start)))
-        except ArithmeticError as error:
-            raise self._undefined(len(values), error) from None
+            except (Missing, ArithmeticError) as error:
+                values.append(self._skipped(len(values), error))
         return values
 
-    def _undefined(self, index: int, error: ArithmeticError) -> InputError:
-        return self.plan.undefined(index, reason(error), self.driver.seed, self.driver.steps)
+    def _skipped(self, index: int, error: Missing | ArithmeticError) -> float:
+        """MISSING if the property may be left out for this, and otherwise the analysis's end."""
+        why = error if isinstance(error, Missing) else explained(error)
+        if self.plan.reading.skip and isinstance(why, Missing | Undefined):
+            return MISSING
+        if isinstance(why, Missing):
+            raise why
+        raise self.plan.no_value(index, why, self.driver.seed, self.driver.steps) from None
 
     def _settle(self, *start: Any) -> float:
         """The value of a call that does not step."""
@@ -72,9 +64,10 @@ class Program:
         if self.depth == 0:
             self.calls = 0
         elif self.depth > MAX_DEPTH:
-            raise Undefined(
-                f"its calls are nested over {MAX_DEPTH} deep without stepping. Let the recursion "
-                "end, or carry the result in an argument: f(n - 1, sum + x) for x + f(n - 1)."
+            raise NoValue(
+                f"its calls are nested over {MAX_DEPTH} deep without stepping",
+                "Let the recursion end, or carry the result in an argument: "
+                "f(n - 1, sum + x) for x + f(n - 1).",
             )
         self.depth += 1
         try:
@@ -88,8 +81,8 @@ class Program:
         return float(call)
 
 
-def _endless() -> Undefined:
-    return Undefined(
-        f"it made {MAX_CALLS:,} calls without stepping the model. "
-        "Put # before a recursive call that should wait for the next step."
+def _endless() -> NoValue:
+    return NoValue(
+        f"it made {MAX_CALLS:,} calls without stepping the model",
+        "Put # before a recursive call that should wait for the next step.",
     )

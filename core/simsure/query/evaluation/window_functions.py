@@ -1,7 +1,8 @@
-"""What a window's series come to: a row for each run, and NaN where a value is missing.
+"""The functions of a window's series: a row for each run, and NaN where a value is missing.
 
-Missing steps are left out. Rows are summed each by itself, so a run's figure has the same bits
-whichever runs stand beside it.
+Each takes its series and then its numbers, as `language/time_series.py` lists them. A summary gives
+one column and leaves missing steps out. Rows are summed each by itself, so a run's figure has the
+same bits whichever runs stand beside it.
 """
 
 from collections.abc import Callable

@@ -5,18 +5,20 @@ import operator
 from collections.abc import Callable
 from functools import reduce
 
-
-class Undefined(ArithmeticError):
-    """The query has no value here. The text says why and what to change."""
-
-
-class NoNumber(Undefined):
-    """As for log(0). Like a division by zero, it may count as missing."""
-
-
-MISSING = math.inf  # a term's value where it is missing and may be skipped; all others are finite
 SKIP_IT = "For the mean where it is defined, add --missing skip."
 _GUARD = "Guard it with if … then … else … fi."
+
+
+class NoValue(ArithmeticError):
+    """The query has no value here, and --missing skip does not help."""
+
+    def __init__(self, cause: str, fix: str) -> None:
+        super().__init__(f"{cause}. {fix}")
+        self.cause = cause
+
+
+class Undefined(NoValue):
+    """As for log(0) or a division by zero. It counts as a missing value."""
 
 
 def _checked(name: str, function: Callable[..., float]) -> Callable[..., float]:
@@ -24,10 +26,10 @@ def _checked(name: str, function: Callable[..., float]) -> Callable[..., float]:
         try:
             return float(function(*arguments))
         except (ValueError, OverflowError) as error:
-            shown = name.format(*(f"{argument:g}" for argument in arguments))
+            shown = name.format(*(f"{finite(argument):g}" for argument in arguments))
             if isinstance(error, OverflowError):
-                raise Undefined(f"{shown} is too large for a number. {_GUARD}") from None
-            raise NoNumber(f"{shown} is undefined. {_GUARD} {SKIP_IT}") from None
+                raise NoValue(f"{shown} is too large for a number", _GUARD) from None
+            raise Undefined(f"{shown} is undefined", f"{_GUARD} {SKIP_IT}") from None
 
     return checked
 
@@ -41,22 +43,26 @@ COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     ">=": operator.ge,
 }
 
-FUNCTIONS: dict[str, Callable[..., float]] = {
-    **COMPARISONS,
-    "+": operator.add,
-    "*": operator.mul,
-    "/": operator.truediv,
+CHECKED = {
     "%": _checked("{} % {}", math.fmod),  # the sign of the dividend, as in Java
-    "negate": operator.neg,
-    "abs": abs,
-    "min": min,
-    "max": max,
     "sqrt": _checked("sqrt({})", math.sqrt),
     "log": _checked("log({})", math.log),
     "exp": _checked("exp({})", math.exp),
     "pow": _checked("pow({}, {})", math.pow),
     "floor": _checked("floor({})", math.floor),
     "ceil": _checked("ceil({})", math.ceil),
+}
+
+FUNCTIONS: dict[str, Callable[..., float]] = {
+    **COMPARISONS,
+    **CHECKED,
+    "+": operator.add,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "negate": operator.neg,
+    "abs": abs,
+    "min": min,
+    "max": max,
     "last": lambda _, last: last,  # keeps the arguments of an inlined call evaluated
 }
 
@@ -78,10 +84,15 @@ def apply(function: str, *arguments: float) -> float:
 def finite(value: float) -> float:
     if math.isfinite(value):
         return value
-    raise Undefined(f"its arithmetic overflowed to {value}. Rescale it.")
+    raise overflow(value)
 
 
-def reason(error: ArithmeticError) -> str:
-    if isinstance(error, ZeroDivisionError):
-        return f"it divides by zero. {_GUARD} {SKIP_IT}"
-    return str(error)
+def overflow(value: float) -> NoValue:
+    return NoValue(f"its arithmetic overflowed to {value}", "Rescale it.")
+
+
+def explained(error: ArithmeticError) -> NoValue:
+    """Division is left to Python, for speed, and so raises Python's own error."""
+    if isinstance(error, NoValue):
+        return error
+    return Undefined("it divides by zero", f"{_GUARD} {SKIP_IT}")

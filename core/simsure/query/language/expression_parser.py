@@ -39,7 +39,7 @@ _ADVICE = {
 }
 
 
-class Expressions:
+class Parser:
     """A position in the tokens, and the expressions that can be read from it."""
 
     def __init__(self, tokens: list[Token], whole: str = "query") -> None:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import lcm
 
 from simsure.query.language import syntax
-from simsure.query.language.expression_parser import BETWEEN_MEANS, RESERVED, Expressions
+from simsure.query.language.expression_parser import BETWEEN_MEANS, RESERVED, Parser
 from simsure.query.language.syntax import MAX_EXPANDED, MAX_PARAMETERS, MAX_PROPERTIES
 from simsure.query.language.tokens import Fault, Token, line_of, spelled, tokenize, unquote
 from simsure_bridges.errors import suggest
@@ -27,7 +27,7 @@ _RANGE = "A range is variable, from, step, to (as in t, 1, 1, 400) or a list (t,
 
 
 def parse(text: str) -> syntax.Query:
-    reader = Expressions(tokenize(text))
+    reader = Parser(tokenize(text))
     operators: dict[str, syntax.Operator] = {}
     commands, reading = [], syntax.Reading()
     properties = characters = 0
@@ -56,7 +56,7 @@ def parse(text: str) -> syntax.Query:
     return syntax.Query(operators, tuple(commands), reading)
 
 
-def _use(reader: Expressions, reading: syntax.Reading) -> syntax.Reading:
+def _use(reader: Parser, reading: syntax.Reading) -> syntax.Reading:
     reader.accept("name")
     word = reader.expect("name", "a word")
     if word.text == "expressions":
@@ -75,7 +75,7 @@ def _use(reader: Expressions, reading: syntax.Reading) -> syntax.Reading:
     raise Fault(word.at, f"A window is from 1 to {syntax.MAX_WINDOW:,} steps: window(101, 400).")
 
 
-def _definition(reader: Expressions) -> syntax.Operator:
+def _definition(reader: Parser) -> syntax.Operator:
     first = reader.peek()
     if _at_expectation(reader) or (first.text in KINDS and _at_expectation(reader, 2)):
         raise Fault(first.at, "A command begins with eval. Put it in front.")
@@ -95,14 +95,14 @@ def _definition(reader: Expressions) -> syntax.Operator:
     return syntax.Operator(name.text, tuple(parameters), reader.expression(), name.at)
 
 
-def _new_name(reader: Expressions, wanted: str) -> Token:
+def _new_name(reader: Parser, wanted: str) -> Token:
     name = reader.expect("name", wanted)
     if name.text in RESERVED or "." in name.text:
         raise Fault(name.at, f"{name.text} cannot be defined. Choose another name.")
     return name
 
 
-def _command(reader: Expressions, at: int) -> syntax.Command:
+def _command(reader: Parser, at: int) -> syntax.Command:
     if _at_expectation(reader):
         return syntax.Command(syntax.TRANSIENT, (expected_value(reader, at),), at)
     name = reader.expect("name", "E[…] or a command such as parametric(…)")
@@ -128,13 +128,13 @@ def _command(reader: Expressions, at: int) -> syntax.Command:
     return syntax.Command(KINDS[name.text], tuple(ranged), at)
 
 
-def _at_expectation(reader: Expressions, ahead: int = 0) -> bool:
+def _at_expectation(reader: Parser, ahead: int = 0) -> bool:
     if reader.peek(ahead).kind == "string" and reader.peek(ahead + 1).kind == "=":
         ahead += 2
     return reader.peek(ahead).text == "E" and reader.peek(ahead + 1).kind == "["
 
 
-def expected_value(reader: Expressions, at: int) -> syntax.Expectation:
+def expected_value(reader: Parser, at: int) -> syntax.Expectation:
     """`E[…]` or `E[…] / E[…]`, perhaps after `"its name" =`."""
     if not _at_expectation(reader):
         raise reader.unexpected("E[…]")
@@ -150,7 +150,7 @@ def expected_value(reader: Expressions, at: int) -> syntax.Expectation:
     return syntax.Expectation(above, None, name, below)
 
 
-def _expectation(reader: Expressions, at: int) -> syntax.Operator:
+def _expectation(reader: Parser, at: int) -> syntax.Operator:
     reader.position = start = reader.position + 2
     body = reader.expression()
     tokens = reader.tokens[start : reader.position]
@@ -158,7 +158,7 @@ def _expectation(reader: Expressions, at: int) -> syntax.Operator:
     return syntax.Operator(spelled(tokens), (), body, at)
 
 
-def _points(reader: Expressions) -> tuple[float, ...]:
+def _points(reader: Parser) -> tuple[float, ...]:
     """The range that follows its variable, through the command's closing bracket."""
     at = reader.tokens[reader.position - 1].at
     if not reader.accept(","):

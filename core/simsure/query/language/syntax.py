@@ -120,7 +120,7 @@ Window = tuple[int, int]  # the first step and the last
 class Reading:
     """What a query's `use` statements say."""
 
-    expressions: bool = False  # each E[…] is in the language of `dialect`
+    expressions: bool = False  # each E[…] is in the language of `time_series`
     window: Window | None = None
     skip: bool = False  # missing values are left out
 

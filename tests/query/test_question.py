@@ -6,7 +6,7 @@ from tests.query.reference import Walk, evaluator
 
 from simsure.api.options import observation_names, step_numbers
 from simsure.query.plan import make_plan
-from simsure.query.writing import steady_query, transient_query
+from simsure.query.question import steady_query, transient_query
 from simsure_bridges.errors import InputError
 
 
