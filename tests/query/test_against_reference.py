@@ -123,6 +123,7 @@ def thresholds(draw, name):
 @generated
 @given(st.data(), st.randoms(use_true_random=True), one_of(ALIASES), one_of([4, 11, 1000]))
 def test_transient_values(shape, walk, data, random, aliases, lifetime):
+    skip = random.random() < 0.3
     clocked = shape == "grid"
     operators = {**SHARED, "free": (["a", "b"], data.draw(free_bodies()))}
     operators |= {name: (["a", "b"], data.draw(waits(name, clocked))) for name in "fg"}
@@ -138,26 +139,30 @@ def test_transient_values(shape, walk, data, random, aliases, lifetime):
     text = f"{definitions(operators, random)}eval parametric({listed}, k, {points});"
     properties = [(tree, {"k": point}) for tree in trees for point in points]
     model = walk(lifetime)
+    text = skipping(text) if skip else text
     it, wanted = evaluator(text, model, aliases), np.ones(len(properties), bool)
     for seed in range(4):
         limit = random.choice([0, 5, 30, 30, 30])
-        runs = [Reference(operators, Walk(lifetime), aliases, seed, limit) for _ in wanted]
-        chosen = np.flatnonzero(wanted)
+        runs = [Reference(operators, Walk(lifetime), aliases, seed, limit, skip) for _ in wanted]
+        chosen, columns = np.flatnonzero(wanted), wanted.repeat(3 if skip else 1)
         try:
-            expected = np.array([runs[i].result(*properties[i]) for i in chosen])
+            results = [runs[i].result(*properties[i]) for i in chosen]
+            expected = in_parts(results) if skip else np.array(results)
         except NoValue:
             # A wait for a step that no run has is refused before any run.
             with pytest.raises(SimsureError, match=f"seed {seed}, step|a step that no run has"):
-                it.values(seed, wanted, limit)
+                it.values(seed, columns, limit)
         else:
             try:
-                assert it.values(seed, wanted, limit).tobytes() == expected.tobytes(), text
+                assert it.values(seed, columns, limit).tobytes() == expected.tobytes(), text
             except InputError as error:
                 assert "a step that no run has" in str(error) and np.isnan(expected).any(), text
                 return
-            assert set(model.asked) == {a for i in chosen for a in runs[i].simulator.asked}, text
-            alive = [asked for asked in model.asked if asked[0] < lifetime]
-            assert len(alive) == len(set(alive)), text
+            if None not in results:  # a bulk loop goes on reading after a missing value
+                needed = {asked for i in chosen for asked in runs[i].simulator.asked}
+                assert set(model.asked) == needed, text
+                alive = [asked for asked in model.asked if asked[0] < lifetime]
+                assert len(alive) == len(set(alive)), text
             if not np.isnan(expected).any():
                 assert it.steps == max(runs[i].steps for i in chosen), text
         if len(chosen) > 1:

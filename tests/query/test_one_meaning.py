@@ -104,3 +104,11 @@ def test_every_window_function_can_be_written_and_computed():
     texts = [text.replace("y)", "n)").replace("> 1", "> -99") for text in examples]
     it = evaluator(ask([], texts, window=(1, 50)).query())
     assert np.isfinite(it.values(1, np.ones(len(texts), bool), 50)).all()
+
+
+@pytest.mark.parametrize(("text", "skips"), [("1 / (n * 0)", True), ("exp(800 + n)", False)])
+def test_an_error_tells_whether_skipping_would_get_past_it(text, skips):
+    with pytest.raises(InputError) as caught:
+        evaluator(ask([], [text], [1]).query()).values(1, np.ones(1, bool), 9)
+    assert caught.value.missing.endswith("(seed 1, step 1): it divides by zero.") == skips
+    assert bool(caught.value.missing) == ("--missing skip" in str(caught.value)) == skips

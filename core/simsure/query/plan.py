@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simsure.query.language import flow
-from simsure.query.language.arithmetic import NoValue
+from simsure.query.language.arithmetic import NoValue, Undefined
 from simsure.query.language.query_parser import KINDS, parse
 from simsure.query.language.shapes import Shape, shapes
 from simsure.query.language.syntax import (
@@ -129,7 +129,11 @@ class Plan:
 
     def no_value(self, index: int, why: NoValue, seed: int | None, step: int) -> InputError:
         """The error for a property that has no value in some run."""
-        return InputError(f"{self.name(index)} has no value (seed {seed}, step {step}): {why}")
+        where = f"{self.name(index)} has no value (seed {seed}, step {step})"
+        error = InputError(f"{where}: {why}")
+        if isinstance(why, Undefined):
+            error.missing = f"{where}: {why.cause}."
+        return error
 
 
 def make_plan(text: str, command: str | None = None, source: str = "query") -> Plan:

@@ -222,10 +222,10 @@ def _chosen(condition: Computed, then: Computed, otherwise: Computed) -> Compute
 
 def _refused(function: str, values: Floats, operands: list[Floats]) -> Gaps | None:
     """Where the function of `arithmetic` would have raised."""
-    if function == "/":
-        return None if operands[1].all() else (operands[1] == 0).view(np.int8)
-    if function not in arithmetic.CHECKED or np.isfinite(values).all():
+    if function not in (*arithmetic.CHECKED, "/") or np.isfinite(values).all():
         return None
+    if function == "/":
+        return np.equal(operands[1], 0).view(np.int8)
     if function in ("floor", "ceil"):
         return _gaps(~np.isfinite(values), ~np.isfinite(values))
     sound = reduce(np.logical_and, map(np.isfinite, operands))

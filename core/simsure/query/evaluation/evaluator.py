@@ -18,8 +18,6 @@ from simsure.query.plan import Plan
 from simsure_bridges.contract.arrays import Floats, Integers, Mask
 from simsure_bridges.contract.driver import Driver
 
-__all__ = ["Evaluator", "Runs"]
-
 
 class Evaluator:
     """Takes the quickest way that the wanted properties allow. All ways give the same bits."""

@@ -35,9 +35,7 @@ class Means:
         # With a lag, any observation is also recorded at steps that no mean needs.
         avoidable = (it.names if self.reach else it.avoidable for it in self.separated)
         self.recorder = Recorder(self.terms, driver, set().union(*avoidable))
-        self.trail = np.empty(
-            (0, len(self.names))
-        )  # the latest chunk, and `reach` states before it
+        self.latest = np.zeros((self.reach, len(self.names)))  # the states that lags look back at
         copied = [it.names[0] for it in self.separated if it.names and isinstance(it.formula, Leaf)]
         # Mere observations are summed as they are recorded, if possible by the bridge itself.
         self.copies = len(copied) == plan.width and not self.reach
@@ -95,28 +93,27 @@ class Means:
         else:
             fill(out)
 
-    def _record(self, steps: int) -> None:
-        before, trail = self.driver.steps, np.empty((self.reach + steps, len(self.names)))
+    def _record(self, steps: int) -> Floats:
+        """The next states, after the `reach` latest."""
+        before, states = self.driver.steps, np.empty((self.reach + steps, len(self.names)))
         self.recorder.forget(before - self.reach)
-        self.recorder.record(self.gaps[:steps], self.names, trail[self.reach :])
-        if self.reach and before and len(self.trail):
-            trail[: self.reach] = self.trail[-self.reach :]
-        else:
-            trail[: self.reach] = trail[self.reach]
-        self.trail = trail
+        self.recorder.record(self.gaps[:steps], self.names, states[self.reach :])
+        states[: self.reach] = self.latest if before else states[self.reach]
+        self.latest[:] = states[steps:]
+        return states
 
-    def _read(self, it: Separated, leaf: Leaf) -> Floats:
+    def _read(self, states: Floats, it: Separated, leaf: Leaf) -> Floats:
         if not isinstance(source := it.sources[leaf.source], str):
             return np.full((1, 1), source)
         back = -leaf.offsets.start
-        return self.trail[None, self.reach - back : len(self.trail) - back, self.column[source]]
+        return states[None, self.reach - back : len(states) - back, self.column[source]]
 
     def _computed(self, out: Floats) -> None:
         first, faults = self.driver.steps + 1, []
-        self._record(len(out))
-        finite = bool(np.isfinite(self.trail).all())
+        states = self._record(len(out))
+        finite = bool(np.isfinite(states).all())
         for index, it in enumerate(self.separated):
-            arrays = Arrays(partial(self._read, it), self.plan.reading, finite)
+            arrays = Arrays(partial(self._read, states, it), self.plan.reading, finite)
             values, gaps = arrays.result(it.formula)
             out[:, index] = (values if gaps is None else np.where(gaps, MISSING, values))[0]
             if gaps is not None and (stops := arrays.stops(gaps)).any():
