@@ -18,7 +18,7 @@ from simsure.analysis.parameters.calibration import confidence_set
 from simsure.analysis.parameters.design import Columns, Design
 from simsure.analysis.parameters.sensitivity import sobol_indices
 from simsure.analysis.settings import Delta, Settings, Target
-from simsure.query.summaries import OVER_WINDOW
+from simsure.query.evaluation.window_functions import OVER_WINDOW
 from simsure_bridges.contract.arrays import Floats, Integers
 
 TARGET = 0.93

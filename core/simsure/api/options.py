@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, Protocol, TypedDict
 
 from simsure.analysis.settings import Delta
 from simsure.engine.request import whole
+from simsure.query.language.syntax import MAX_WINDOW, Window
 from simsure.query.question import Question, ask
-from simsure.query.syntax import MAX_WINDOW, Window
 from simsure.wording import listing
 from simsure_bridges.contract.parameters import UNDECODED, exact_text, plain_parameters
 from simsure_bridges.contract.sequences import remember

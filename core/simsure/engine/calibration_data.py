@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simsure.query.history import summarise
+from simsure.query.evaluation.arrays import summarise
 from simsure.query.plan import Plan
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.tables.table import Table

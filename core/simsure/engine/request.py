@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from simsure.analysis.settings import Settings
 from simsure.kinds import NO_TEST_OF_QUANTILES, Kind, kind_of
-from simsure.query.writing import skipping
+from simsure.query.question import skipping
 from simsure_bridges.contract.parameters import Parameters
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError

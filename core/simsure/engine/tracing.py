@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator
 
 from simsure.engine.request import Execution
 from simsure.engine.workers import Workers
-from simsure.query.question import Question
-from simsure.query.writing import skipping
+from simsure.query.question import Question, skipping
 from simsure.results.reading import reading_lines
 from simsure.runtime.processes.waiting import in_background, wait_for
 from simsure.runtime.slots.slot import Gone, InlineSlot, Slot

@@ -8,7 +8,7 @@ from simsure.engine.checks.against_defaults import AgainstDefaults
 from simsure.engine.recorded import check_recorded
 from simsure.engine.request import Execution
 from simsure.engine.workers import Workers
-from simsure.query.writing import transient_query
+from simsure.query.question import transient_query
 from simsure.results.checkup import Checkup, Finding
 from simsure.runtime.processes.process import call_in_worker
 from simsure.runtime.soundness.checks import CHECKS, Survey, check_variant

@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import lru_cache, partial
 
+from simsure.query.language.syntax import Reading
 from simsure.query.plan import make_plan
-from simsure.query.syntax import Reading
 from simsure.runtime.processes.process import OVERDUE
 from simsure.runtime.slots.slot import Gone, Slot, peek_at
 from simsure.runtime.worker.host import Host

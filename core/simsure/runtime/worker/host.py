@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from simsure.query.evaluate import Evaluator
+from simsure.query.evaluation.evaluator import Evaluator
 from simsure.query.plan import make_plan
 from simsure.runtime.worker.points import point_by_point
 from simsure.runtime.worker.probe import probe

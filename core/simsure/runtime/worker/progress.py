@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from simsure.query.evaluate import Evaluator
+from simsure.query.evaluation.evaluator import Evaluator
 from simsure.query.plan import Plan
 from simsure.runtime.worker.pacing import Paced, Recorded
 from simsure_bridges.contract.arrays import Floats, Integers

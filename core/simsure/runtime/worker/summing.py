@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simsure.query.evaluate import Evaluator, Runs
+from simsure.query.evaluation.evaluator import Evaluator
+from simsure.query.evaluation.grid_runs import Runs
 from simsure.stats.sums import Sums
 from simsure_bridges.contract.arrays import Integers, Mask
 from simsure_bridges.errors import InputError
