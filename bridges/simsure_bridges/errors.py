@@ -28,6 +28,10 @@ class InputError(SimsureError):
 
     exit_code = 2
 
+    def __init__(self, *args: object, unknown: str | None = None) -> None:
+        super().__init__(*args)
+        self.unknown = unknown  # an observation or column that was asked for and does not exist
+
 
 class ModelError(SimsureError):
     """The model failed. Each layer that the error passes fills in what it knows."""

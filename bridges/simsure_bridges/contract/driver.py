@@ -41,7 +41,7 @@ class Driver:
             for name in own:
                 if name not in offered:
                     hint = suggest(name, [*offered, *self.aliases])
-                    raise InputError(f'The model has no observation "{name}". {hint}')
+                    raise InputError(f'The model has no observation "{name}". {hint}', unknown=name)
         self.simulator.watch(own)
 
     def last_step(self, observations: Sequence[str]) -> int | None:
@@ -194,7 +194,8 @@ class Driver:
             if name is not None and _UNKNOWN.search(explained.reason):
                 return InputError(
                     f'The model has no observation "{name}" (it said: {explained.reason}). '
-                    "Ask for a name that its eval answers."
+                    "Ask for a name that its eval answers.",
+                    unknown=name,
                 )
             explained.seed, explained.step = self.seed, self.steps
         return explained

@@ -15,7 +15,8 @@ def to_failure(error: SimsureError, longest: int = 100_000) -> Failure:
     """The error as a message, its texts cut to `longest` characters."""
     missing = sendable(error.missing[:longest])
     if not isinstance(error, ModelError):
-        return Failure(kind=Failure.INPUT, reason=sendable(str(error)[:longest]), missing=missing)
+        reason, unknown = sendable(str(error)[:longest]), getattr(error, "unknown", None)
+        return Failure(kind=Failure.INPUT, reason=reason, observation=unknown, missing=missing)
     return Failure(
         kind=Failure.LOST if isinstance(error, Lost) else Failure.MODEL,
         reason=sendable(error.reason[:longest]),
@@ -29,7 +30,7 @@ def to_failure(error: SimsureError, longest: int = 100_000) -> Failure:
 
 def to_error(failure: Failure) -> SimsureError:
     if failure.kind == Failure.INPUT:
-        return InputError(failure.reason)
+        return InputError(failure.reason, unknown=failure.observation or None)
     return (Lost if failure.kind == Failure.LOST else ModelError)(
         failure.reason,
         detail=failure.detail,

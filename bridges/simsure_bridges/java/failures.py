@@ -10,12 +10,12 @@ _PLUMBING = ("java.lang.invoke.", "java.lang.reflect.", "jdk.", "org.springframe
 _FRAMES = 12
 
 
-def explain(error: Any) -> SimsureError:
+def explain(error: Any, observation: str | None = None) -> SimsureError:
     root = causes(error)[-1]
     kind, message = str(root.getClass().getName()), str(root.getMessage() or "")
     if kind == "simsure.Refusal":
         hint = suggest(str(root.name), map(str, root.known)) if root.name is not None else ""
-        return InputError(f"{message} {hint}".rstrip())
+        return InputError(f"{message} {hint}".rstrip(), unknown=observation if hint else None)
     if kind in ("java.lang.ClassNotFoundException", "java.lang.NoClassDefFoundError"):
         return InputError(
             f"The class {message.replace('/', '.')} is not on the class path. "

@@ -101,7 +101,7 @@ class JavaSimulator(Simulator):
 
     def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
         if isinstance(error, jpype.JException):
-            error = failures.explain(error)
+            error = failures.explain(error, observation)
         return super().explain(error, observation)
 
     def record(self, gaps: Integers, observations: tuple[str, ...], out: Floats) -> int:

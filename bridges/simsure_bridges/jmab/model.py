@@ -42,11 +42,11 @@ class JmabSimulator(JavaSimulator):
 
     def explain(self, error: BaseException, observation: str | None = None) -> SimsureError:
         if isinstance(error, jpype.JException):
-            error = _explain(error)
+            error = _explain(error, observation)
         return super().explain(error, observation)
 
 
-def _explain(error: Any) -> SimsureError:
+def _explain(error: Any, observation: str | None = None) -> SimsureError:
     """Spring wraps a fault once for each bean on the way to it; the innermost has it."""
     chain = failures.causes(error)
     names = [str(cause.getClass().getName()) for cause in chain]
@@ -66,5 +66,5 @@ def _explain(error: Any) -> SimsureError:
         )
     if names[-1].startswith("org.springframework."):
         return InputError(f"{where}{message.rstrip('.')}. Mend the XML or the parameters.")
-    explained = failures.explain(error)
+    explained = failures.explain(error, observation)
     return InputError(f"{where}{explained}") if isinstance(explained, InputError) else explained

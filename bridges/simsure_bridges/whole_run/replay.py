@@ -252,7 +252,7 @@ class WholeRunSimulator(Simulator):
             found = self.find(name)
             if found is None:
                 hint = f"{suggest(name, self.names())} {self.elsewhere}".rstrip()
-                raise InputError(f'The model has no observation "{name}". {hint}')
+                raise InputError(f'The model has no observation "{name}". {hint}', unknown=name)
             if found.steps is None:
                 self._remark_on_number(name)
             elif not found.steps:

@@ -16,7 +16,6 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.shell import pasteable
 
 _NAMED = re.compile(r"""\s*((?:[^="'()]|\([^="'()]*\)|(?<=\w)')+?)\s*(?<![<>!])=(?!=)""")
-_UNKNOWN = re.compile(r'has no (?:observation|column) "(.*?)"(?=[.: ]|$)')
 _ARITHMETIC = re.compile(r"[+*/<>=]|\s-|-\s|\w\(.+\)")
 
 
@@ -59,8 +58,8 @@ class Question:
         try:
             yield
         except InputError as error:
-            if unknown := _UNKNOWN.search(str(error)):
-                error.args = (self._about(unknown[1], str(error)),)
+            if error.unknown is not None:
+                error.args = (self._about(error.unknown, str(error)),)
             raise
 
     def _about(self, name: str, message: str) -> str:

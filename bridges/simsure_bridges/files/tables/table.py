@@ -54,7 +54,8 @@ class Table:
         """Where the column is in a row."""
         found = [index for other, index in self.layout.names if other == name]
         if not found:
-            raise InputError(f'{self.label} has no column "{name}". {suggest(name, self.names)}')
+            hint = suggest(name, self.names)
+            raise InputError(f'{self.label} has no column "{name}". {hint}', unknown=name)
         if len(found) > 1:
             option = pasteable("--option", f'columns={{"{name}" = {found[0] + 1}}}')
             raise InputError(

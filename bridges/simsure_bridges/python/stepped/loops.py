@@ -112,7 +112,7 @@ class PythonSimulator(Simulator):
     def no_observation(self, name: str, evidence: str = "") -> InputError:
         known = self.guess_observations()
         hint = suggest(name, known) if known else "Ask for a name that it answers."
-        return InputError(f'The model has no observation "{name}"{evidence}. {hint}')
+        return InputError(f'The model has no observation "{name}"{evidence}. {hint}', unknown=name)
 
     def record(self, gaps: Integers, observations: tuple[str, ...], out: Floats) -> int:
         return self.fill(gaps.tolist(), observations, out.reshape(-1).data)
