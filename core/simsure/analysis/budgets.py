@@ -15,3 +15,10 @@ HELD_VALUES = 2**25  # that a rule which needs single runs keeps in memory, 256 
 
 def run_limit(settings: Settings, default: int = RUNS) -> int:
     return settings.runs or settings.max_runs or default
+
+
+def next_runs(block: int, limit: int, made: int, ready: int, next_look: float) -> int:
+    """The runs to take next: a block, or as many ready ones as come before the next look."""
+    block = min(block, limit - made)
+    room = min(made + ready, limit, next_look) - made
+    return block * max(1, int(room // block)) if block else 0

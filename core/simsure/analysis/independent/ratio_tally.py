@@ -7,10 +7,10 @@ import numpy as np
 
 from simsure.analysis import notes, ratios
 from simsure.analysis.assembly import failed, noted
-from simsure.analysis.independent.arms import Differences, tally_for
+from simsure.analysis.independent.arms import Differences
 from simsure.analysis.independent.curves import Curves
-from simsure.analysis.independent.held import Held
 from simsure.analysis.independent.run_guards import MOST_RUNS_FOR_AN_EVENT
+from simsure.analysis.independent.single_runs import SingleRuns
 from simsure.analysis.independent.tally import Tally
 from simsure.analysis.ratios import DENOMINATOR, NUMERATOR
 from simsure.analysis.settings import Settings, Target
@@ -22,8 +22,14 @@ from simsure.stats.two_samples import gaps, interval, paired
 from simsure_bridges.contract.arrays import Floats, Mask
 
 MOST_RUNS_NEAR_ZERO = 10_000  # that wait for a denominator to come clear of zero
-_STAND_IN = 0.5  # a constant that asks for no runs, being neither 0 nor 1
 _NEARLY_DONE = 0.8  # nothing tells how long a denominator will take
+
+
+def tally_for(
+    targets: Sequence[Target], settings: Settings, limit: int, *, probabilities: bool
+) -> Tally:
+    kind = RatioTally if targets[0].in_parts else Tally
+    return kind(targets, settings, limit, probabilities=probabilities)
 
 
 def values_of(targets: Sequence[Target], runs: Floats, sample: Floats | None = None) -> Floats:
@@ -40,37 +46,79 @@ def _with_differences(targets: Sequence[Target], values: Floats) -> Floats:
     return values
 
 
-class RatioTally(Held):
+class RatioTally(Tally):
     """A ratio waits until its denominator is clear of zero, and meanwhile holds up no other."""
 
     def __init__(
         self, targets: Sequence[Target], settings: Settings, limit: int, *, probabilities: bool
     ) -> None:
-        super().__init__(targets, settings, limit)
-        self._probabilities = probabilities
+        self._runs = SingleRuns(targets, settings, limit)
+        super().__init__(targets, settings, self._runs.limit, probabilities=probabilities)
         self._abandoned: list[tuple[Mask, str]] = []
-        self._differences = Differences.among(targets)
         # For each property that δ is asked of, the one whose mean a relative δ is a share of.
         own, _, baseline = self._differences
         self._levels = dict(zip(own, baseline, strict=True)) or {i: i for i in range(len(targets))}
 
+    def next_count(self, ready: int = 0) -> int:
+        return self._runs.next_count(ready)
+
+    def add(self, block: Floats) -> None:
+        self._runs.add(block, self._look)
+        self.n, self.wanted = self._runs.n, np.ones_like(self.wanted)  # a look closes none for good
+
     def abandon(self, which: Mask, reason: str) -> None:
         if which.any():
             self._abandoned.append((which, reason))
-            self._done = self._done or not self._look(self._runs()).open
+            self._runs.done = self._runs.done or not self._look().open
 
-    def _look(self, runs: Floats) -> Progress:
-        unclear = self._unclear(runs)
-        tally = self._tally(np.where(unclear, _STAND_IN, self._values(runs)), self._settings)
-        if tally.next_block():
-            return tally.progress()
-        waiting = self._waiting(runs, unclear)
-        return replace(tally.progress(), open=int(waiting.sum()), done=_NEARLY_DONE)
+    def progress(self) -> Progress:
+        return self._runs.progress()
+
+    def finish(self, reason: str | None = None) -> list[Estimate]:
+        reason = self._runs.why_ended(reason)
+        if not self.n:
+            return super().finish(reason)
+        runs, unclear = self._runs.values(), self._judge()
+        exact = self._exact(runs, unclear)
+        too_wide = reason if reason and not self._runs.done else notes.too_wide(self.n)
+        estimates = []
+        for index, estimate in enumerate(super().finish(reason)):
+            if index in exact:
+                low, high = exact[index]
+                estimate = _as_probability(estimate, low, high)
+                if index in self._levels and high - low > (estimate.delta or 0):
+                    estimate = failed(estimate, too_wide)
+            elif unclear[index]:
+                estimate = replace(estimate, notes=(), converged=False)
+                if index not in self._differences.own:
+                    estimate = ratios.doubted(estimate, runs[:, index], self._settings.alpha)
+            if self._targets[0].skips and estimate.n:
+                estimate = ratios.with_share(estimate, runs[:, index])
+            estimates.append(estimate)
+        return estimates
+
+    def _judge(self) -> Mask:
+        """Apply the rule to all runs, as each new one changes all values. Returns the unclear."""
+        runs = self._runs.values()
+        values, unclear = self._values(runs), self._unclear(runs)
+        self._open_all()
+        self._open.unclear = unclear
+        super().add(values)
+        for which, reason in self._abandoned:
+            super().abandon(which, reason)
+        return unclear
+
+    def _look(self) -> Progress:
+        unclear = self._judge()
+        if self._goes_on():
+            return super().progress()
+        waiting = self._waiting(self._runs.values(), unclear)
+        return replace(super().progress(), open=int(waiting.sum()), done=_NEARLY_DONE)
 
     def _waiting(self, runs: Floats, unclear: Mask) -> Mask:
         """What the usual rule cannot judge: an unclear denominator, and a wide exact interval."""
         too_rare = (runs[..., DENOMINATOR] != 0).mean(axis=0) < self._settings.rarest
-        waiting: Mask = unclear & ~(too_rare & self._can_call_rare())
+        waiting: Mask = unclear & ~(too_rare & self._runs.can_call_rare())
         waiting &= self.n < max(MOST_RUNS_NEAR_ZERO, self._settings.max_runs or 0)
         waiting[self._differences.own] = False
         for index, (low, high) in self._exact(runs, unclear).items():
@@ -84,36 +132,6 @@ class RatioTally(Held):
             waiting &= ~which
         return waiting
 
-    def _estimates(self, runs: Floats, reason: str | None) -> list[Estimate]:
-        if not self.n:
-            return self._tally(runs, self._settings).finish(reason)
-        values, unclear = self._values(runs), self._unclear(runs)
-        found = self._tally(np.where(unclear, _STAND_IN, values), self._settings).finish(reason)
-        for index, (low, high) in self._exact(runs, unclear).items():
-            found[index] = _as_probability(found[index], low, high)
-            if index in self._levels and high - low > (found[index].delta or 0):
-                why = reason if reason and not self._done else notes.too_wide(self.n)
-                found[index] = failed(found[index], why)
-        if unclear.any():
-            as_they_are = self._tally(values, replace(self._settings, runs=self.n)).finish()
-            for index in np.flatnonzero(unclear).tolist():
-                found[index] = replace(as_they_are[index], notes=(), converged=False)
-                if index not in self._differences.own:
-                    found[index] = ratios.doubted(
-                        found[index], runs[:, index], self._settings.alpha
-                    )
-        if not self._targets[0].skips:
-            return found
-        return [ratios.with_share(e, runs[:, i]) if e.n else e for i, e in enumerate(found)]
-
-    def _tally(self, values: Floats, settings: Settings) -> Tally:
-        tally = tally_for(self._targets, settings, self._limit, probabilities=self._probabilities)
-        if len(values):
-            tally.add(values)
-        for which, reason in self._abandoned:
-            tally.abandon(which, reason)
-        return tally
-
     def _unclear(self, runs: Floats) -> Mask:
         """Catches a denominator near zero, where the delta method fails (Fieller 1954)."""
         unclear = (ratios.clearance(runs) < ratios.CLEAR) & ~np.isnan(runs).any(axis=(0, 2))
@@ -126,7 +144,7 @@ class RatioTally(Held):
 
         This is our own guard against a value that few runs define looking as sure as all n.
         """
-        values, n = ratios.linearised(runs), self.n
+        values, n = ratios.linearised(runs), len(runs)
         m = np.count_nonzero(runs[..., DENOMINATOR], axis=0)
         few = (m > 1) & (m < n)
         alpha, mean = self._settings.alpha, values[:, few].mean(axis=0)

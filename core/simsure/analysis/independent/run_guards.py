@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsure.analysis import notes
+from simsure.stats import two_samples
 from simsure.stats.intervals import clopper_pearson, t_quantile, variance_shortfall, willink
 from simsure.stats.moments import Summary
 from simsure_bridges.contract.arrays import Floats, Mask
@@ -65,6 +66,23 @@ def guarded(sample: Summary, alpha: float, delta: Floats, probability: Mask) -> 
     for column, replacement in zip(intervals, exact, strict=True):
         np.copyto(column, replacement, where=probability & ~(unseen & futile))
     return intervals
+
+
+def in_experiment(
+    sample: Summary, alpha: float, delta: Floats, probability: Mask, difference: Mask
+) -> Intervals:
+    """An arm has the guarded interval of a mean, and a `difference` that of a paired test.
+
+    For differences of 0/1 values, that is Bonett and Price's (2012), which does not take runs that
+    have all agreed so far for arms that are equal.
+    """
+    arms = guarded(sample, alpha, delta, probability & ~difference)
+    futile = (delta == 0) | (sample.n >= MOST_RUNS_FOR_AN_EVENT)
+    believed_constant = futile & (sample.deviation == 0)
+    tests = two_samples.paired(sample, probability & ~believed_constant)
+    low, high = two_samples.interval(tests, alpha)
+    paired = Intervals(low, high, high - low, np.full(len(low), _PLAIN))
+    return Intervals(*(np.where(difference, *pair) for pair in zip(paired, arms, strict=True)))
 
 
 def zero_or_one(sample: Summary) -> Mask:

@@ -70,7 +70,7 @@ def measure(window: Window, targets: Sequence[Target], settings: Settings, dying
     halves, count = window.halves(), len(targets)
     means = halves.whole.mean(axis=0)
     change = summarise(np.hstack([halves.second - halves.first, _apart(halves, means)]))
-    level = EARLY_LEVEL if window.tally.next_block() else FINAL_LEVEL
+    level = EARLY_LEVEL if window.tally.next_count() else FINAL_LEVEL
     quantile = t_quantile(level / (2 * count), change.n - 1)
     error = change.deviation / math.sqrt(change.n)
     shown = np.abs(change.mean) > quantile * error
@@ -105,7 +105,7 @@ class DriftWatch:
 
     def discards(self, window: Window) -> bool:
         """Should the warm-up double? Where it cannot, drifting properties end as not converged."""
-        n, final = window.tally.n, not window.tally.next_block()
+        n, final = window.tally.n, not window.tally.next_count()
         if not self._settings.guarded or not (final or n >= self._next_look):
             return False
         self._next_look = 2 * n

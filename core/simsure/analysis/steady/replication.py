@@ -67,7 +67,7 @@ def _average(
 def _fill(source: Source, window: Window, columns: list[int], watch: DriftWatch) -> bool:
     """Add blocks of runs until the estimates are done (True) or the window is discarded."""
     with closing(source.windows(window.warmup, window.horizon, window.limit)) as runs:
-        while count := window.tally.next_block():
+        while count := window.tally.next_count():
             window.add(Halves(*(means[:, columns] for means in runs.take(count))))
             source.report(window.tally.progress())
             if watch.discards(window):

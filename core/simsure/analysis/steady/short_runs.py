@@ -30,7 +30,7 @@ def short_runs(source: Source, targets: Sequence[Target], settings: Settings) ->
     runs, reason = _ShortRuns(targets, settings), None
     try:
         with closing(source.paths(runs.lengths, runs.window.limit)) as paths:
-            while count := runs.window.tally.next_block():
+            while count := runs.window.tally.next_count():
                 runs.add(paths.take(count))
                 source.report(runs.window.tally.progress())
     except Stopped as stop:
@@ -59,7 +59,7 @@ class _ShortRuns:
         self.window.add(after_warmup(block, self.window.warmup, self._horizon))
         tally = self.window.tally
         due = self._settings.runs is None and tally.n >= self._next_look
-        if due or not tally.next_block():
+        if due or not tally.next_count():
             self._next_look = 2 * tally.n
             self._look()
 

@@ -8,9 +8,7 @@ import numpy as np
 
 from simsure.analysis import budgets, notes
 from simsure.analysis.assembly import noted
-from simsure.analysis.independent.arms import tally_for
-from simsure.analysis.independent.ratio_tally import RatioTally, values_of
-from simsure.analysis.independent.tally import Tally
+from simsure.analysis.independent.ratio_tally import tally_for, values_of
 from simsure.analysis.ratios import linearised
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Halves
@@ -47,8 +45,7 @@ class Window:
         self._budget = budgets.run_limit(settings, affordable)
         self.limit = self._budget - (spent if settings.max_runs and not settings.runs else 0)
         self._targets = targets
-        make = RatioTally if targets[0].in_parts else tally_for
-        self.tally: Tally | RatioTally = make(targets, settings, self.limit, probabilities=False)
+        self.tally = tally_for(targets, settings, self.limit, probabilities=False)
         self._fixed = settings.runs is not None
         parts = (targets[0].columns,) if targets[0].in_parts else ()
         self._runs = np.empty((3, 0, len(targets), *parts))  # as `Halves`, with room to spare
