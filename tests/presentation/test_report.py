@@ -83,6 +83,15 @@ def diagnosis():
     return result([estimate(verdict="non-ergodic", regimes=regimes, **parts)], "ergodicity")
 
 
+def short_runs():
+    return result([estimate(method="rd", batches=PILOT)], "steady", {"method": "rd", "horizon": 64})
+
+
+def quantiles():
+    medians = (estimate(at=at, quantile=0.5, value=0.5) for at in (1, 2))
+    return result(medians, settings={"method": "quantiles", "quantile": [0.5]})
+
+
 def comparison(steps):
     values = np.random.default_rng(1).normal(size=(2, steps, 20))
     return simsure.compare(sampled(values[0]), sampled(values[1] + 2))
@@ -96,6 +105,8 @@ def comparison(steps):
         (lambda: sampled([np.full(9, 0.33)], method="rd", analysis="steady"), ["run-means"]),
         (lambda: result([Estimate("x", batches=PILOT)], "warmup"), ["batch-means"]),
         (lambda: result([Estimate("x", 1), Estimate("x", 2)]), []),
+        (short_runs, ["mean-path"]),
+        (quantiles, ["fan", "effort"]),
         (lambda: comparison(5), ["comparison"]),
         (lambda: comparison(1), ["differences"]),
     ],

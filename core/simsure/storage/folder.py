@@ -24,6 +24,8 @@ FIGURES = (
     "effort",
     "sweep",
     "batch-means",
+    "mean-path",
+    "fan",
     "run-means",
     "comparison",
     "differences",
