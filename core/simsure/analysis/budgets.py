@@ -10,7 +10,7 @@ RUNS = 10_000_000
 STEPS_TO_SETTLE = 2**25
 STEPS = 2**32  # of one long run, or of all the runs averaged over one window
 STEPS_ON_DRIFT = 2**29  # of all the runs discarded because their window began too early
-HELD_VALUES = 2**25  # that a rule which needs single runs keeps in memory, 256 MB
+VALUES_IN_MEMORY = 2**25  # that a rule which needs single runs keeps in memory, 256 MB
 
 
 def run_limit(settings: Settings, default: int = RUNS) -> int:

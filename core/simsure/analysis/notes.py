@@ -1,6 +1,33 @@
-"""What an estimate says about itself. Notes hold few numbers, so that a summary can group them."""
+"""What an estimate says about itself. Notes hold few numbers, so that a summary can group them.
+
+Results store a note as text alone, so its kind is told by how it begins. An opening that is given
+to `_doubt` must therefore never change. The rest of its sentence may.
+"""
 
 from simsure.results.estimate import UNSTEADY
+
+_DOUBTS: list[str] = []
+
+
+def _doubt(opening: str, rest: str = "") -> str:
+    """A note that doubts whether the numbers are right. All other notes are harmless."""
+    _DOUBTS.append(opening)
+    return opening + rest
+
+
+def is_doubt(note: str) -> bool:
+    return note.startswith(tuple(_DOUBTS))
+
+
+# The openings that several notes share, among them the engine's.
+_STOPPED = _doubt("The analysis stopped early")
+_BUDGET = _doubt("The budget of ")
+_UNSTEADY = _doubt(UNSTEADY)
+_SELDOM = _doubt("The value was defined too seldom")
+_DENOMINATOR = _doubt("The denominator may be")
+_NO_VERDICT = _doubt("There is no verdict")
+_doubt("A steady-state analysis makes at most")  # said by the engine
+_doubt("The runs are too few to trust")  # in stored results
 
 # Guards on independent runs.
 CONSTANT = "The value was constant: every run gave the same."
@@ -12,30 +39,29 @@ ZERO_OR_ONE = "The runs gave only 0 and 1, so the interval is the exact (Clopper
 SKEWED = "The values are skewed, so the interval reaches further on the side of their long tail."
 
 # Why runs ended early.
-ONE_RUN = "One run gives no interval. Make at least two."
-AROUND_ZERO = (
-    "The mean cannot be told from zero, so a relative δ is out of reach. Give an absolute --delta, "
-    "in the property's own units."
+ONE_RUN = _doubt("One run gives no interval", ". Make at least two.")
+AROUND_ZERO = _doubt(
+    "The mean cannot be told from zero",
+    ", so a relative δ is out of reach. Give an absolute --delta, in the property's own units.",
 )
 DEFAULT_OUT_OF_REACH = (
-    "The analysis stopped early: the default δ is out of reach. Give a --delta, or --runs N for "
-    "exactly N runs."
+    f"{_STOPPED}: the default δ is out of reach. Give a --delta, or --runs N for exactly N runs."
 )
-NO_VALUE = (
-    "A run reached its step limit before this property had a value. Any mean given is of earlier "
-    "runs only, so it leaves out the slowest. Check the query's condition, or raise --max-steps."
+NO_VALUE = _doubt(
+    "A run reached its step limit",
+    " before this property had a value. Any mean given is of earlier runs only, so it leaves out "
+    "the slowest. Check the query's condition, or raise --max-steps.",
 )
-OTHER_HAD_NO_VALUE = "The analysis stopped early: a run reached its step limit."
+OTHER_HAD_NO_VALUE = f"{_STOPPED}: a run reached its step limit."
 
 # Ratios, missing values and quantiles.
-HARDLY_DEFINED = "The value was defined too seldom for an interval. See the share that was defined."
-SELDOM_DEFINED = "The value was defined too seldom to trust its interval."
+HARDLY_DEFINED = f"{_SELDOM} for an interval. See the share that was defined."
+SELDOM_DEFINED = f"{_SELDOM} to trust its interval."
 ZERO_DENOMINATOR = (
-    "The denominator may be zero, so the ratio has no bounded interval. Estimate the two means "
-    "apart."
+    f"{_DENOMINATOR} zero, so the ratio has no bounded interval. Estimate the two means apart."
 )
-SMALL_DENOMINATOR = "The denominator may be close to zero, so the interval may be too narrow."
-OPEN_ENDED = "The runs are too few to bound this quantile on both sides."
+SMALL_DENOMINATOR = f"{_DENOMINATOR} close to zero, so the interval may be too narrow."
+OPEN_ENDED = _doubt("The runs are too few to bound", " this quantile on both sides.")
 
 # Why batch means are not a steady state's. Each completes a sentence.
 TOO_SHORT = "the run was too short to test"
@@ -46,11 +72,14 @@ FEW_EVENTS = "a few batches still held nearly all of the variation"
 LONG_WARMUP = "the warm-up still took more than half of the run"
 
 # The variance floor and the guards on batch means.
-BELOW_FLOOR = (
-    "The batch means vary less than --min-variance, so the classic rule skips its tests and gives "
-    "an interval of width 0. In small units that is wrong: use --rules guarded."
+BELOW_FLOOR = _doubt(
+    "The batch means vary less than",
+    " --min-variance, so the classic rule skips its tests and gives an interval of width 0. In "
+    "small units that is wrong: use --rules guarded.",
 )
-WARMUP_BELOW_FLOOR = "The warm-up ended untested: the batch means vary less than --min-variance."
+WARMUP_BELOW_FLOOR = _doubt(
+    "The warm-up ended untested", ": the batch means vary less than --min-variance."
+)
 WARMUP_AT_REST = "The warm-up ended when the value had come to rest, beside δ."
 FLOOR_FOLLOWS_DELTA = (
     "The run is longer than the classic rule asks: its variance floor would have skipped the "
@@ -70,11 +99,14 @@ LATEST_WARMUP = (
     "The warm-up takes half of each run, the most allowed. No drift was shown after it, but a "
     "longer --horizon would be safer."
 )
-MANUAL_DRIFT = (
-    "The runs still drift between --warmup and the horizon, so this is not the steady-state mean. "
-    "Raise --warmup, or leave it out to have it chosen."
+MANUAL_DRIFT = _doubt(
+    "The runs still drift",
+    " between --warmup and the horizon, so this is not the steady-state mean. Raise --warmup, or "
+    "leave it out to have it chosen.",
 )
-REGIMES = "The runs settle at different levels, so the mean is a mix that no single run shows."
+REGIMES = _doubt(
+    "The runs settle at different levels", ", so the mean is a mix that no single run shows."
+)
 
 # Verdicts.
 ERGODIC = "No evidence against ergodicity: one long run agrees with many short ones."
@@ -95,22 +127,17 @@ RUNS_KEEP_LEVELS = (
     "Each run keeps to a level of its own, for good or for longer than the steps averaged. One "
     "long run does not stand for the others."
 )
-NON_STATIONARY = "No steady state was reached within the budget."
+NON_STATIONARY = f"{_UNSTEADY}was reached within the budget."
 STILL_DRIFTING = "It was still drifting when the steps ended."
-TOO_FEW_FOR_VERDICT = "There is no verdict, because the runs are too few to show levels."
-DRIFT_BARS_VERDICT = "There is no verdict, because the runs have not settled."
-NO_VERDICT = "There is no verdict, because an estimate is unfinished."
-
-_BUDGET = "The budget of "
-_ADVICE = (
-    "Raise --max-steps if the model is only slow to settle. If it trends, ask for a ratio or a "
-    "growth rate, or use a transient analysis."
-)
+TOO_FEW_FOR_VERDICT = f"{_NO_VERDICT}, because the runs are too few to show levels."
+DRIFT_BARS_VERDICT = f"{_NO_VERDICT}, because the runs have not settled."
+NO_VERDICT = f"{_NO_VERDICT}, because an estimate is unfinished."
 
 
-def out_of_runs(limit: int) -> str:
+def out_of_runs(limit: int, needed: str = "") -> str:
+    remark = f", which would take {needed}" if needed else ""
     return (
-        f"{_BUDGET}{limit:,} runs ended before the precision was reached. "
+        f"{_BUDGET}{limit:,} runs ended before the precision was reached{remark}. "
         "Raise --max-runs or --delta."
     )
 
@@ -122,7 +149,7 @@ def out_of_room(runs: int, values: int) -> str:
     )
 
 
-def too_many_held(runs: int, values: int) -> str:
+def too_many_values(runs: int, values: int) -> str:
     return (
         f"Quantiles, ratios and --missing skip hold every run's values, and at most {values:,} of "
         f"them: here {runs:,} runs. Ask for fewer steps or runs."
@@ -165,7 +192,10 @@ def undecided(limit: int, fault: str, flag: str) -> str:
 
 
 def no_steady_state(limit: int, fault: str, flag: str) -> str:
-    return f"{UNSTEADY}by step {limit:,}: {fault}. {_ADVICE.replace('--max-steps', flag)}"
+    return (
+        f"{_UNSTEADY}by step {limit:,}: {fault}. Raise {flag} if the model is only slow to settle. "
+        "If it trends, ask for a ratio or a growth rate, or use a transient analysis."
+    )
 
 
 def still_drifting(horizon: int, flag: str, *, of_mean: bool) -> str:
@@ -175,4 +205,4 @@ def still_drifting(horizon: int, flag: str, *, of_mean: bool) -> str:
 
 def blames_budget(said: tuple[str, ...]) -> bool:
     """Did a budget end this estimate, rather than an interruption or a δ that has no meaning?"""
-    return any(note.startswith((_BUDGET, UNSTEADY)) for note in said)
+    return any(note.startswith((_BUDGET, _UNSTEADY)) for note in said)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simsure.analysis import notes
-from simsure.analysis.assembly import ZERO_ERRORS
+from simsure.analysis.estimates import ZERO_ERRORS
 from simsure.analysis.settings import Delta, Settings, Target
 from simsure.stats.moments import Summary
 from simsure_bridges.contract.arrays import Floats, Mask

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from simsure.analysis import notes
-from simsure.analysis.assembly import failed
+from simsure.analysis.estimates import failed
 from simsure.results.estimate import Estimate
 from simsure.stats.intervals import t_quantile
 from simsure_bridges.contract.arrays import Floats

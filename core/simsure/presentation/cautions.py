@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from simsure.analysis.notes import is_doubt
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.estimate import Estimate
 from simsure.results.lines import Row, grouped, in_lines, name
@@ -14,25 +15,6 @@ from simsure.results.result import Result
 from simsure.wording import where
 
 _FIGURE = re.compile(r"-?\d[\d,.]*(e[+-]?\d+)?")
-# How the notes on an estimate begin that are doubts. Stored results hold them only as text.
-_DOUBTS = (
-    "The analysis stopped early",
-    "The budget of ",
-    "A steady-state analysis makes at most",
-    "No steady state ",
-    "There is no verdict",
-    "One run gives no interval",
-    "The runs are too few to trust",
-    "The mean cannot be told from zero",
-    "A run reached its step limit",
-    "The batch means vary less than",
-    "The warm-up ended untested",
-    "The runs still drift",
-    "The runs settle at different levels",
-    "The value was defined too seldom",
-    "The denominator may be",
-    "The runs are too few to bound",
-)
 _PARTLY_PAIRED = (
     "This comparison used the partly paired t-test, which finds too many differences in skewed "
     "outputs. Run `simsure compare` on the same results again, which no longer uses it."
@@ -41,13 +23,13 @@ _PARTLY_PAIRED = (
 
 def warnings(result: Result | Comparison) -> list[str]:
     """Doubts about the whole, then what did not converge, then doubts about single rows."""
-    whole = [*result.warnings, *filter(_is_doubt, result.notes)]
+    whole = [*result.warnings, *filter(is_doubt, result.notes)]
     axis = result._axis
     if isinstance(result, Comparison):  # whose every note on a row is a doubt
         if any(row.test == "partly-paired-t" for row in result.comparisons):
             whole.append(_PARTLY_PAIRED)
         return list(dict.fromkeys([*whole, *_on_rows(result.comparisons, axis, bool)]))
-    single = _on_rows(result.estimates, axis, lambda note: _is_doubt(note) and note not in whole)
+    single = _on_rows(result.estimates, axis, lambda note: is_doubt(note) and note not in whole)
     short = _places(in_lines(result.estimates), result._falls_short, axis)
     if short:
         whole.append(f"Not converged: {short}.")
@@ -56,14 +38,10 @@ def warnings(result: Result | Comparison) -> list[str]:
 
 def notes(result: Result | Comparison) -> list[str]:
     """Remarks on the whole, then those on single rows."""
-    whole = [note for note in result.notes if not _is_doubt(note)]
+    whole = [note for note in result.notes if not is_doubt(note)]
     if isinstance(result, Comparison):
         return list(dict.fromkeys(whole))
-    return [*whole, *_on_rows(result.estimates, result._axis, lambda note: not _is_doubt(note))]
-
-
-def _is_doubt(note: str) -> bool:
-    return note.startswith(_DOUBTS)
+    return [*whole, *_on_rows(result.estimates, result._axis, lambda note: not is_doubt(note))]
 
 
 def _on_rows(rows: Sequence[Row], axis: str, chosen: Callable[[str], bool]) -> list[str]:

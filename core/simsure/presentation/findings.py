@@ -1,12 +1,14 @@
 """What an analysis found, in sentences."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from simsure.kinds import kind_of
-from simsure.presentation.shortfall import shortfall
 from simsure.results.estimate import Estimate
 from simsure.results.lines import furthest_apart, grouped, in_lines, name
 from simsure.results.result import Result
+from simsure.stats.intervals import t_quantile
 from simsure.wording import (
     confidence,
     count,
@@ -19,6 +21,8 @@ from simsure.wording import (
     statistic,
     where,
 )
+
+_OUT_OF_REACH = 10**12
 
 
 def titled(result: Result, title: str, method: str = "") -> tuple[str, str]:
@@ -39,7 +43,9 @@ def titled(result: Result, title: str, method: str = "") -> tuple[str, str]:
 def with_recorded(result: Result, status: str) -> str:
     """The status, and how many more runs it would take if they were recorded ones."""
     if result._recorded and not any(map(result._falls_short, result.estimates)):
-        return " ".join(filter(None, ["All recorded runs were used.", status, shortfall(result)]))
+        return " ".join(
+            filter(None, ["All recorded runs were used.", status, _runs_lacking(result)])
+        )
     return status
 
 
@@ -159,3 +165,35 @@ def _across_points(estimates: list[Estimate], result: Result, what: str, remark:
         f"{label}: the {what} ranges from {_value(low, result)} at {point(low.parameters)} "
         f"to {_value(high, result)} at {point(high.parameters)}."
     )
+
+
+def _runs_lacking(result: Result) -> str:
+    """How many more runs would reach δ: at each point, for the estimate that needs the most."""
+    alpha, axis = result.settings.get("alpha", 0.05), result._axis
+    estimates = [e.rd or e for e in result.estimates]
+    needs = [(more, e) for e in estimates if (more := _more_runs(e, alpha))]
+    phrases = []
+    for at, group in grouped(needs, lambda need: point(need[1].parameters)).items():
+        more, estimate = max(group, key=lambda need: need[0])
+        what = estimate.property + where([estimate.at], [True], axis)
+        phrases.append(f"{count(more, 'more run')}{f' at {at}' if at else ''} (for {what})")
+    if not phrases:
+        return ""
+    return f"Going by these runs, δ would be reached with about {listing(phrases, 8)}."
+
+
+def _more_runs(estimate: Estimate, alpha: float) -> int:
+    n, delta = estimate.n, estimate.delta
+    if estimate.converged or estimate.low is None or estimate.high is None or not delta:
+        return 0
+    width = estimate.high - estimate.low
+    spread = math.sqrt(estimate.variance or 0)
+
+    def student(runs: int) -> float:
+        return 2 * t_quantile(alpha, runs - 1) * spread / math.sqrt(runs)
+
+    def is_enough(more: int) -> bool:
+        # What a guard adds, for skew or for an event not yet seen, shrinks like 1 / runs.
+        return student(n + more) + (width - student(n)) * n / (n + more) <= delta
+
+    return bisect_left(range(_OUT_OF_REACH), True, key=is_enough)

@@ -1,13 +1,14 @@
 """The paragraph for a paper's methods section. Each sentence is said only where it is true."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from simsure.presentation.findings import is_about_warmups, widths
-from simsure.presentation.promise import promise
-from simsure.presentation.questions import definitions
+from simsure.presentation.rare_events import promise
 from simsure.results.estimate import Estimate
 from simsure.results.result import Result
-from simsure.wording import confidence, count, extremes, listing, point
+from simsure.results.study import Study
+from simsure.wording import confidence, count, extremes, listing, number, point
 from simsure_bridges.contract.parameters import plain_text
 
 PAPER = (
@@ -17,6 +18,8 @@ PAPER = (
 CONSTANT = "doubt constant samples"
 SKEW = "correct Student-t intervals for skewness"
 _LIBRARIES = {"python": "Python", "numpy": "NumPy", "scipy": "SciPy"}
+MOST_NAMED = 10
+_SCALES = {"linear": "uniform", "log": "log-uniform", "int": "uniform over the whole numbers"}
 
 
 def software(versions: dict[str, str]) -> str:
@@ -132,3 +135,46 @@ def _rules(result: Result, guards: Sequence[str]) -> str:
             )
         return f"The rules were those of that paper (simsure's classic rules){intervals}."
     return f"We used simsure's guarded rules, which add to that paper's: they {listing(guards)}."
+
+
+def over_window(result: Result) -> str:
+    ends = result.settings.get("window")
+    return f"over steps {ends[0]:,} to {ends[1]:,} of each run" if ends else ""
+
+
+def definitions(result: Result) -> list[str]:
+    """What was asked, where that is more than the mean of an observation."""
+    settings, sentences = result.settings, []
+    if expressions := listing(settings.get("exprs") or settings.get("expressions") or [], 12):
+        sentences.append(
+            f"We computed {' '.join(filter(None, [expressions, over_window(result)]))}."
+        )
+    if settings.get("missing") == "skip":
+        sentences.append(
+            "Missing values were left out, so each estimate is conditional on its value being "
+            "defined, and is reported with the share in which it was."
+        )
+    if settings.get("in_parts") and not settings.get("quantile"):
+        ratio = "A ratio of means"
+        if settings.get("missing") == "skip":
+            ratio = "Such a mean is a sum divided by a count. Like any ratio of means, it"
+        sentences.append(
+            f"{ratio} got its interval by the delta method, which allows for the correlation of "
+            "numerator and denominator."
+        )
+    return sentences
+
+
+def distributions(ranges: Mapping[str, Mapping[str, Any]]) -> str:
+    return "; ".join(f"{name} {_distribution(domain)}" for name, domain in ranges.items())
+
+
+def _distribution(domain: Mapping[str, Any]) -> str:
+    if "values" in domain:
+        return f"equally often {listing(list(map(plain_text, domain['values'])), 12)}"
+    return f"{_SCALES[domain['scale']]} from {number(domain['low'])} to {number(domain['high'])}"
+
+
+def study_paragraph(result: Study, procedure: list[str]) -> list[str]:
+    """As `paragraph`, for a sensitivity or a calibration."""
+    return [f"{opening(result)}.", *procedure, effort(result)]

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from simsure.presentation.cautions import notes, warnings
-from simsure.presentation.promise import promise
+from simsure.presentation.rare_events import promise
 from simsure.presentation.tables import Table, sampled, table
 from simsure.presentation.words import words_for
 from simsure.results.comparison import Comparison

@@ -15,6 +15,7 @@ from simsure.results.result import Result
 from simsure.wording import confidence, count, extremes
 
 _NORMALITY = {"anderson-darling": "Anderson–Darling", "cramer-von-mises": "Cramér–von Mises"}
+METHODS = {"bm": "batch means", "rd": "replication and deletion"}
 FLOOR = "measure negligible variation against δ"
 
 
@@ -60,7 +61,9 @@ def warmup_chosen(result: Result, estimates: Sequence[Estimate]) -> str:
     )
 
 
-def batch_means(result: Result, estimates: Sequence[Estimate], horizon: int | None = None) -> str:
+def batch_means(
+    result: Result, estimates: Sequence[Estimate], horizon: int | None = None, *, also: bool = False
+) -> str:
     ends = [e.horizon for e in estimates if e.horizon and e.method == "bm"]
     rule = f"extended until {precision_asked(result)}"
     if ends:
@@ -68,8 +71,8 @@ def batch_means(result: Result, estimates: Sequence[Estimate], horizon: int | No
     if horizon:
         rule = f"of {horizon:,} steps, with {confidence(result.settings)} intervals"
     sentence = (
-        f"Steady-state means were estimated by batch means from one long run {rule}, allowing for "
-        "the correlation that remained between batches"
+        f"{_estimated(also)} by batch means from one long run {rule}, allowing for the "
+        "correlation that remained between batches"
     )
     if follows_the_paper(result):
         return f"{sentence}."
@@ -84,13 +87,14 @@ def batch_means(result: Result, estimates: Sequence[Estimate], horizon: int | No
     )
 
 
-def replication(result: Result, estimates: Sequence[Estimate]) -> str:
+def replication(result: Result, estimates: Sequence[Estimate], *, also: bool = False) -> str:
     ends = [e.horizon for e in estimates if e.horizon and e.method == "rd"]
-    window, runs = (
-        f" to step {extremes(ends)}" if ends else " on",
-        number_of_runs(result, estimates),
-    )
+    window = f"to step {extremes(ends)}" if ends else "on"
     return (
-        "Steady-state means were estimated by replication and deletion, averaging from the end of "
-        f"the warm-up{window} in each of several independent runs{runs}"
+        f"{_estimated(also)} by replication and deletion, averaging from the end of the warm-up "
+        f"{window} in each of several independent runs{number_of_runs(result, estimates)}"
     )
+
+
+def _estimated(also: bool) -> str:
+    return f"Steady-state means were {'also ' if also else ''}estimated"

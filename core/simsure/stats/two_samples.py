@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simsure.stats.intervals import variance_shortfall, willink
+from simsure.stats.intervals import t_quantiles, variance_shortfall, willink
 from simsure.stats.moments import Summary
 from simsure_bridges.contract.arrays import Floats, Mask
 
@@ -171,11 +171,8 @@ def power(tests: Tests, epsilon: Floats, alpha: float, binary: Mask) -> Floats:
 
 
 def _critical(contrast: Contrast, alpha: float) -> Floats:
-    from scipy import special
-
     freedoms, which = np.unique(contrast.freedom, return_inverse=True)  # the quantile is dear
-    quantile: Floats = -special.stdtrit(freedoms, alpha / 2)[which]
-    return quantile
+    return t_quantiles(alpha, freedoms)[which]
 
 
 def u_test(first: Floats, second: Floats) -> float:

@@ -100,10 +100,6 @@ def _diagnosis(rows: list[Estimate]) -> dict[str, list[Any]]:
     }
 
 
-def to_csv(table: Columns) -> str:
-    return csv_text(list(table), zip(*table.values(), strict=True))
-
-
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))

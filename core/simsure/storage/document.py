@@ -53,8 +53,10 @@ def to_json(result: Result | Comparison) -> str:
     if isinstance(result, Study):
         rows = {name: list(map(vars, getattr(result, name))) for name in result._TABLES}
     else:
-        held = tables(result).items()
-        rows = {name: [_row_keys(row, diagnosis) for row in each._rows] for name, each in held}
+        rows = {
+            name: [_row_keys(row, diagnosis) for row in each._rows]
+            for name, each in tables(result).items()
+        }
     parts = [f'  "{k}": {_dumps(v)}' for k, v in head.items() if k not in (*_TABLES, *rows)]
     for name, table in rows.items():
         body = ",\n".join(f"    {_dumps(row)}" for row in table)

@@ -8,14 +8,17 @@ from pathlib import Path
 
 from simsure.results.comparison import Comparison
 from simsure.results.result import Result
-from simsure.storage.columns import columns, to_csv
+from simsure.storage.columns import columns, csv_text
 from simsure.storage.document import FORMAT, NewerFormat, from_json, to_json
 from simsure_bridges.errors import InputError, SimsureError
 
 
 def write(result: Result | Comparison, folder: Path) -> None:
     """Write result.json, and a CSV file for each of its tables."""
-    texts = {f"{name}.csv": to_csv(table) for name, table in columns(result).items()}
+    texts = {
+        f"{name}.csv": csv_text(list(table), zip(*table.values(), strict=True))
+        for name, table in columns(result).items()
+    }
     texts["result.json"] = to_json(result)
     replace_files({folder / name: text.encode() for name, text in texts.items()})
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from simsure.analysis.assembly import finite
 from simsure.analysis.comparison.matching import Side
 from simsure.analysis.comparison.pairing import Pair, defined_shares, pairs_of, standard_error
+from simsure.analysis.estimates import finite
 from simsure.analysis.notes import ZERO_OR_ONE
 from simsure.analysis.settings import Delta
 from simsure.results.comparison import Difference

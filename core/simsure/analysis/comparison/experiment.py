@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from simsure.analysis import notes
-from simsure.analysis.assembly import noted
+from simsure.analysis.estimates import noted
 from simsure.analysis.independent.arms import ArmTarget
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import A, B, Halves, LongRun, Paths, Progress, Runs, Source, Windows

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simsure.analysis import notes, outlook, ratios
-from simsure.analysis.assembly import failed, finite, unknown
 from simsure.analysis.budgets import run_limit
+from simsure.analysis.estimates import failed, finite, unknown
 from simsure.analysis.independent.single_runs import SingleRuns
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Progress, Source, Stopped
@@ -93,8 +93,8 @@ class _Quantiles:
         ordered = np.sort(values.T)  # NaN comes last
 
         def ranked(ranks: Integers) -> Floats:
-            held = ordered[columns, np.clip(ranks - 1, 0, self._runs.n - 1)]
-            return np.where((ranks >= 1) & (ranks <= count), held, np.nan)
+            at_rank = ordered[columns, np.clip(ranks - 1, 0, self._runs.n - 1)]
+            return np.where((ranks >= 1) & (ranks <= count), at_rank, np.nan)
 
         bounds = anytime_ranks if settings.runs is None else fixed_ranks
         rows = []

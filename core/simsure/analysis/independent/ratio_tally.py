@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from simsure.analysis import notes, ratios
-from simsure.analysis.assembly import failed, noted
+from simsure.analysis.estimates import failed, noted
 from simsure.analysis.independent.arms import Differences
 from simsure.analysis.independent.curves import Curves
 from simsure.analysis.independent.run_guards import MOST_RUNS_FOR_AN_EVENT

@@ -24,15 +24,15 @@ class SingleRuns:
     """
 
     def __init__(self, targets: Sequence[Target], settings: Settings, limit: int) -> None:
-        room = budgets.HELD_VALUES // (len(targets) * targets[0].columns)
+        room = budgets.VALUES_IN_MEMORY // (len(targets) * targets[0].columns)
         if settings.runs is not None and settings.runs > room:
-            raise InputError(notes.too_many_held(room, budgets.HELD_VALUES))
+            raise InputError(notes.too_many_values(room, budgets.VALUES_IN_MEMORY))
         self.n, self.limit, self.done = 0, min(limit, room), False
         self.fewest = min(settings.fewest_runs, self.limit)
         self._settings, self._total = settings, len(targets)
         self._spent = notes.out_of_runs(limit)
         if room < limit:
-            self._spent = notes.out_of_room(room, budgets.HELD_VALUES)
+            self._spent = notes.out_of_room(room, budgets.VALUES_IN_MEMORY)
         self._blocks: list[Floats] = []
         self._next_look = settings.runs or settings.block
         self._progress = Progress("runs", self._total, self._total)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simsure.analysis import budgets, notes, outlook
-from simsure.analysis.assembly import failed, finite, unknown
+from simsure.analysis.estimates import failed, finite, unknown
 from simsure.analysis.independent import run_guards
 from simsure.analysis.independent.arms import Differences
 from simsure.analysis.independent.open_properties import OpenProperties
@@ -128,7 +128,7 @@ class Tally:
             self._next_outlook = 2 * self.n
             self._open.look_ahead(self._open.level(moments), width, self.limit, self._fewest)
         self._open_until = min(max(self._soonest(quantile), self._fewest), self._next_outlook)
-        if self.n < self._fewest:
+        if self.n < max(self._fewest, 2):
             return
         if self.n >= outlook.ZERO_FIRST_LOOK and self._open.relative.any():
             around = outlook.around_zero(
@@ -184,8 +184,10 @@ class Tally:
         probability = self._open.probabilities(sample, rows) & self._probabilities
         if not self._differences.own:
             return run_guards.guarded(sample, alpha, delta, probability)
-        every = run_guards.in_experiment(sample, alpha, delta, probability, self._open.difference)
-        return run_guards.Intervals(*(column[which] for column in every))
+        low, high, judged, shape = run_guards.in_experiment(
+            sample, alpha, delta, probability, self._open.difference
+        )
+        return run_guards.Intervals(low[which], high[which], judged[which], shape[which])
 
     def _fail(self, which: Mask, reason: str | None) -> None:
         self._close(which, [reason] * int(which.sum()))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from simsure.analysis import notes
 from simsure.analysis.budgets import run_limit
 from simsure.analysis.parameters.design import DesignSource, Found
 from simsure.analysis.parameters.indices import Look
@@ -48,11 +49,7 @@ def sobol_indices(
     if not stop and (look.flat | look.drowned).all():
         raise InputError(" ".join(look.without_indices()))
     if not stop and look.open.any() and not settings.runs:
-        stop = (
-            f"The budget of {run_limit(settings):,} runs ended before the precision was reached, "
-            f"which would take {_roughly(look.rows_needed() * rows.cost)}. "
-            "Raise --max-runs or --delta."
-        )
+        stop = notes.out_of_runs(run_limit(settings), _roughly(look.rows_needed() * rows.cost))
     indices, noise = look.tables(list(rows.ranges))
     return {
         "indices": indices,

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from simsure.analysis import budgets, notes, outlook, ratios
-from simsure.analysis.assembly import ZERO_ERRORS, failed, finite, noted, unknown
+from simsure.analysis.estimates import ZERO_ERRORS, failed, finite, noted, unknown
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Source, Stopped
-from simsure.analysis.steady import batch_guards
-from simsure.analysis.steady.batch_tests import Look, classic_look
+from simsure.analysis.steady import batch_tests
+from simsure.analysis.steady.batch_tests import Look
 from simsure.analysis.steady.batching import Batching
 from simsure.analysis.steady.pilot import Pilot, Rule
 from simsure.analysis.steady.warmup import described, find_warmup
@@ -113,7 +113,7 @@ def _first_batches(target: Target, warmup: int, settings: Settings) -> Batching:
     batching = Batching(
         target, warmup, settings.batch_size, limit, settings, most=2 * settings.batches
     )
-    batching.aim = batch_guards.FIRST_LOOK * settings.batches * settings.batch_size
+    batching.aim = batch_tests.FIRST_LOOK * settings.batches * settings.batch_size
     return batching
 
 
@@ -123,7 +123,7 @@ def _estimate(
     """Look at the batches. Unless the warm-up is given, this also sets how many are discarded."""
     wanted, half = 0, len(batching.means) // 2
     if warmup.warmup is None and half:
-        wanted = batch_guards.warmup_batches(batching.means)
+        wanted = batch_tests.warmup_batches(batching.means)
         batching.discard = max(min(wanted, half), settings.discard)
     estimate = replace(
         described(batching, target),
@@ -135,14 +135,14 @@ def _estimate(
     if not batching.testable or estimate.mean is None or estimate.delta is None:
         return estimate, Look(notes.TOO_SHORT, 0.0, 0.0, 0.0)
     if settings.guarded:
-        look = batch_guards.guarded_look(batching.kept, settings)
+        look = batch_tests.guarded_look(batching.kept, settings)
         if wanted > half:
             look = look._replace(fault=notes.LONG_WARMUP)
         whole = batching.means[settings.discard :]
-        if look.fault and batch_guards.at_rest(whole, batching.size, estimate.delta, settings):
-            look = batch_guards.resting(look, estimate.mean, estimate.delta, settings)
+        if look.fault and batch_tests.at_rest(whole, batching.size, estimate.delta, settings):
+            look = batch_tests.resting(look, estimate.mean, estimate.delta, settings)
     else:
-        look = classic_look(batching.kept, settings)
+        look = batch_tests.classic_look(batching.kept, settings)
     width = look.high - look.low
     batching.looked(width / estimate.delta if estimate.delta else None)
     estimate = replace(
@@ -169,7 +169,7 @@ def _out_of_reach(batching: Batching, target: Target, settings: Settings, look: 
     """Advice, if the width can be believed and δ would take more steps than the budget has."""
     if not settings.guarded or settings.horizon or look.fault or batching.ratio is None:
         return None
-    sample = batch_guards.effective_sample(batching.kept)
+    sample = batch_tests.effective_sample(batching.kept)
     affordable = sample.n * (batching.limit - batching.start) // batching.steps
     ratio, relative = np.array([batching.ratio]), np.array([target.delta.relative])
     if not outlook.beyond_budget(sample, ratio, relative, affordable)[0]:
@@ -201,4 +201,4 @@ def _hopeless(
 
 
 def _spent(batching: Batching, settings: Settings, look: Look, steps: int) -> str:
-    return batch_guards.budget_note(batching.means[settings.discard :], look.fault, settings, steps)
+    return batch_tests.budget_note(batching.means[settings.discard :], look.fault, settings, steps)

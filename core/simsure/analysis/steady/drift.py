@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simsure.analysis import budgets, notes
-from simsure.analysis.assembly import noted
+from simsure.analysis.estimates import noted
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Halves
-from simsure.analysis.steady.batch_guards import resolution
+from simsure.analysis.steady.batch_tests import resolution
 from simsure.analysis.steady.window import Replicated, Window
 from simsure.results.estimate import Estimate
 from simsure.stats.intervals import t_quantile

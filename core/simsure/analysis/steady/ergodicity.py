@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from simsure.analysis import notes
-from simsure.analysis.assembly import noted
+from simsure.analysis.estimates import noted
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Halves, Source
 from simsure.analysis.steady.batch_means import warm_pilot
@@ -71,7 +71,7 @@ def _verdict(
     bm: Estimate, rd: Estimate, runs: Halves, p: float | None, settings: Settings
 ) -> tuple[str | None, str]:
     unfinished = [e for e in (bm, rd) if not e.converged]
-    if settings.runs and notes.too_wide(rd.n) in rd.notes and not notes.blames_budget(rd.notes):
+    if settings.runs and notes.too_wide(rd.n) in rd.notes and not rd._unsteady:
         unfinished.remove(rd)  # --runs is a choice, not a budget that ran out
     if settings.guarded and any(e._unsteady for e in unfinished):
         return "non-stationary", notes.STILL_DRIFTING

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from simsure.analysis.assembly import failed
 from simsure.analysis.comparison.experiment import Arms
+from simsure.analysis.estimates import failed
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Halves, Source, Stopped
 from simsure.analysis.steady.drift import DriftWatch

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from simsure.analysis import budgets, notes
-from simsure.analysis.assembly import noted
+from simsure.analysis.estimates import noted
 from simsure.analysis.independent.ratio_tally import values_of
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Halves, Source, Stopped
@@ -105,8 +105,8 @@ class _ShortRuns:
 
     def _window(self, warmup: int) -> Window:
         width = len(self._targets) * self._targets[0].columns
-        held = budgets.HELD_VALUES // (len(self.lengths) * width)
-        return Window(self._targets, self._settings, warmup, spent=0, most=held)
+        room = budgets.VALUES_IN_MEMORY // (len(self.lengths) * width)
+        return Window(self._targets, self._settings, warmup, spent=0, most=room)
 
     def _values(self) -> Floats:
         """A ratio is linearised about the runs' second halves."""

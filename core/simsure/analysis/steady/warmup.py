@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from simsure.analysis import budgets, notes, ratios
-from simsure.analysis.assembly import failed, finite, noted, unknown
+from simsure.analysis.estimates import failed, finite, noted, unknown
 from simsure.analysis.settings import Settings, Target
 from simsure.analysis.source import Source, Stopped
-from simsure.analysis.steady import batch_guards
-from simsure.analysis.steady.batch_tests import classic_look, correlation_limit
+from simsure.analysis.steady import batch_tests
 from simsure.analysis.steady.batching import Batching
 from simsure.analysis.steady.pilot import Pilot, Rule
 from simsure.results.estimate import Estimate
@@ -44,7 +43,7 @@ def find_warmup(target: Target, settings: Settings, room: float) -> Rule:
                 return noted(found, *said)
             if not batching.grow(2):
                 steps = settings.max_steps if fault == notes.TOO_SHORT else None
-                reason = batch_guards.budget_note(batching.kept, fault, settings, steps or limit)
+                reason = batch_tests.budget_note(batching.kept, fault, settings, steps or limit)
                 return failed(described(batching, target), reason)
     except Stopped as stop:
         return failed(described(batching, target), str(stop))
@@ -80,17 +79,17 @@ def _look(batching: Batching, target: Target, settings: Settings) -> tuple[str |
     if not batching.testable:
         return notes.TOO_SHORT, None
     means = batching.kept
-    classic = classic_look(means, settings)
+    classic = batch_tests.classic_look(means, settings)
     if not settings.guarded:
         return classic.fault, notes.WARMUP_BELOW_FLOOR if classic.note else None
     # Normality is not asked: cycles and rare events are steady without it.
-    cut = max(batch_guards.warmup_batches(batching.means), settings.discard)
+    cut = max(batch_tests.warmup_batches(batching.means), settings.discard)
     rest = batching.means[cut:]
     enough = len(rest) >= min(len(batching.means) // 2, len(means))
-    if enough and lag1(rest) <= correlation_limit(rest, settings):
+    if enough and lag1(rest) <= batch_tests.correlation_limit(rest, settings):
         return None, None
     # A relative δ is taken of the largest level seen, so that a value that dies out can settle.
     delta = target.delta.width(float(np.abs(batching.means).max()))
-    if batch_guards.at_rest(means, batching.size, delta, settings):
+    if batch_tests.at_rest(means, batching.size, delta, settings):
         return None, notes.WARMUP_AT_REST
     return notes.CORRELATED, None if classic.fault else notes.FLOOR_FOLLOWS_DELTA

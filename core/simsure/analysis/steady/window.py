@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simsure.analysis import budgets, notes
-from simsure.analysis.assembly import noted
+from simsure.analysis.estimates import noted
 from simsure.analysis.independent.ratio_tally import tally_for, values_of
 from simsure.analysis.ratios import linearised
 from simsure.analysis.settings import Settings, Target

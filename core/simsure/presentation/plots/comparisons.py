@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from simsure.presentation.comparison_names import baseline_name, contender
 from simsure.presentation.plots import canvas, dots
 from simsure.presentation.plots.canvas import GREY, RED, Plot, figures
-from simsure.presentation.sides import baseline_name, contender
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.lines import grouped
 from simsure.wording import confidence, defined_share, number, stretches, where

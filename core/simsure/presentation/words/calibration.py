@@ -5,7 +5,7 @@ from itertools import combinations
 from statistics import correlation
 
 from simsure.presentation.findings import titled
-from simsure.presentation.studies import MOST_NAMED, among_shared, distributions
+from simsure.presentation.methods import MOST_NAMED, distributions, study_paragraph
 from simsure.presentation.tables import Cell
 from simsure.results.calibration import Calibration, Candidate, Extent, is_numeric
 from simsure.wording import UNKNOWN, confidence, count, listing, number, point
@@ -128,7 +128,7 @@ def methods(result: Calibration) -> list[str]:
     ]
     if settings.get("missing") == "skip":
         procedure.append("Whether a summary had a value in a run counted as a further summary.")
-    return among_shared(result, procedure)
+    return study_paragraph(result, procedure)
 
 
 def _runs(result: Calibration) -> list[str]:

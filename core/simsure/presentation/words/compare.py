@@ -2,18 +2,7 @@
 
 from typing import Any
 
-from simsure import wording
-from simsure.presentation.methods import PAPER, software
-from simsure.presentation.promise import OF_A_LONG_RUN, vouched_for
-from simsure.presentation.sides import (
-    baseline_name,
-    contender,
-    is_within,
-    other_names,
-    own_parameters,
-)
-from simsure.presentation.tables import Cell, place
-from simsure.presentation.testing import (
+from simsure.presentation.comparison_methods import (
     CORRECTIONS,
     PAIRED,
     has_batches,
@@ -21,9 +10,31 @@ from simsure.presentation.testing import (
     question,
     tests_used,
 )
+from simsure.presentation.comparison_names import (
+    baseline_name,
+    contender,
+    is_within,
+    other_names,
+    own_parameters,
+)
+from simsure.presentation.methods import PAPER, software
+from simsure.presentation.rare_events import OF_A_LONG_RUN, vouched_for
+from simsure.presentation.steady_methods import METHODS
+from simsure.presentation.tables import Cell, place
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.lines import in_lines
-from simsure.wording import at_least, confidence, count, listing, p_value, point, rounded, where
+from simsure.wording import (
+    at_least,
+    confidence,
+    count,
+    defined_share,
+    listing,
+    number,
+    p_value,
+    point,
+    rounded,
+    where,
+)
 
 ROWS_ON_SCREEN, FINDINGS_ON_SCREEN = 20, True
 
@@ -122,11 +133,9 @@ def _power(rows: list[Difference], lead: str) -> str:
         return ""
     if any(row.power is None for row in varying):
         reach = max(max(abs(row.low or 0), abs(row.high or 0)) for row in varying)
-        return f"{lead}the intervals allow for a difference of up to {wording.number(reach, 3)}"
+        return f"{lead}the intervals allow for a difference of up to {number(reach, 3)}"
     corrected, alone = (at_least(min(p or 0 for p in each)) for each in zip(*powers, strict=True))
-    size = " to ".join(
-        dict.fromkeys((wording.number(min(sizes), 3), wording.number(max(sizes), 3)))
-    )
+    size = " to ".join(dict.fromkeys((number(min(sizes), 3), number(max(sizes), 3))))
     asides = [] if corrected == alone else [f"{corrected} after the correction"]
     if len(varying) < len(rows):
         asides.append("except where the difference never varied")
@@ -157,7 +166,7 @@ def cells(row: Difference, comparison: Comparison) -> list[Cell]:
 def _shares(row: Difference) -> str:
     """The baseline's, and the other's if it is not the same."""
     shares = [share for share in (row.baseline_defined, row.other_defined) if share is not None]
-    return " → ".join(dict.fromkeys(map(wording.defined_share, shares)))
+    return " → ".join(dict.fromkeys(map(defined_share, shares)))
 
 
 def methods(comparison: Comparison) -> list[str]:
@@ -176,7 +185,7 @@ def _origin(side: dict[str, Any], named: bool) -> str:
     recorded = settings.get("recorded_runs")
     fixed = point(model.get("parameters") or {})
     facts = [
-        {"bm": "batch means", "rd": "replication and deletion"}.get(settings.get("method")),
+        METHODS.get(settings.get("method")),
         f"{settings.get('rules', 'guarded')} rules",
         f"δ = {listing(settings['delta'])}" if settings.get("delta") else "",
         "" if recorded else f"seed {settings.get('seed')}",

@@ -73,20 +73,17 @@ def methods(result: Result) -> list[str]:
             verdict,
         ]
         return paragraph(result, procedure, shared.guards(result))
-    one = shared.batch_means(result, long)
-    many = shared.replication(result, short)
-    if shared.follows_the_paper(result):
+    long_first = shared.follows_the_paper(result)
+    one = shared.batch_means(result, long, also=not long_first)
+    many = shared.replication(result, short, also=long_first)
+    if long_first:
         unsteady = "exhausted its budget"
-        procedure = [shared.warmup_chosen(result, long + short), one, _also(many)]
+        procedure = [shared.warmup_chosen(result, long + short), one, many]
     else:
         unsteady = "ended while it still showed a drift"
-        procedure = [shared.warmup_chosen(result, short), many, _also(one)]
+        procedure = [shared.warmup_chosen(result, short), many, one]
     verdict = (
         f"A property was called non-stationary if either method {unsteady}, and "
         f"non-ergodic if the two differed by more than δ or {shape}."
     )
     return paragraph(result, [*procedure, verdict], shared.guards(result))
-
-
-def _also(sentence: str) -> str:
-    return sentence.replace("were estimated", "were also estimated")

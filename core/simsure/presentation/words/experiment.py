@@ -1,9 +1,9 @@
 """The words for a sweep with a baseline: those of its comparison, around those of its kind."""
 
+from simsure.presentation.comparison_methods import procedure, question
+from simsure.presentation.comparison_names import baseline_name
 from simsure.presentation.findings import precision
-from simsure.presentation.sides import baseline_name
 from simsure.presentation.tables import Cell
-from simsure.presentation.testing import procedure, question
 from simsure.presentation.words import compare, words_of_kind
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.result import Result

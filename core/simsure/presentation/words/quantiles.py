@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from simsure.presentation import questions
 from simsure.presentation.findings import by_property, precision, titled
-from simsure.presentation.methods import number_of_runs, paragraph
+from simsure.presentation.methods import number_of_runs, over_window, paragraph
 from simsure.presentation.tables import Cell, place, share_cell, standing
 from simsure.results.estimate import Estimate
 from simsure.results.lines import label
@@ -21,7 +20,7 @@ def as_properties(result: Result) -> Result:
 
 
 def heading(result: Result) -> tuple[str, str]:
-    return titled(result, "Quantiles", questions.window(result))
+    return titled(result, "Quantiles", over_window(result))
 
 
 def status(result: Result) -> str:

@@ -6,9 +6,8 @@ from functools import partial
 from itertools import pairwise
 
 from simsure.presentation.findings import titled, widths
-from simsure.presentation.promise import vouched_for
-from simsure.presentation.questions import definitions
-from simsure.presentation.studies import MOST_NAMED, among_shared, distributions
+from simsure.presentation.methods import MOST_NAMED, definitions, distributions, study_paragraph
+from simsure.presentation.rare_events import vouched_for
 from simsure.presentation.tables import Cell
 from simsure.results.lines import grouped
 from simsure.results.sensitivity import Index, Noise, Sensitivity
@@ -168,4 +167,4 @@ def methods(result: Sensitivity) -> list[str]:
         f"{stop}; the indices rest on {count(result.rows, 'row')}.",
         _promise(result),
     ]
-    return among_shared(result, procedure)
+    return study_paragraph(result, procedure)

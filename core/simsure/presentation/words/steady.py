@@ -10,12 +10,13 @@ from simsure.results.result import Result
 
 ROWS_ON_SCREEN, FINDINGS_ON_SCREEN = 30, False
 findings = partial(by_property, what="steady-state mean")
-_METHODS = {"bm": "batch means", "rd": "replication and deletion"}
 cells, status = transient.cells, transient.status
 
 
 def heading(result: Result) -> tuple[str, str]:
-    return titled(result, "Steady state", _METHODS.get(str(result.settings.get("method")), ""))
+    return titled(
+        result, "Steady state", shared.METHODS.get(str(result.settings.get("method")), "")
+    )
 
 
 def methods(result: Result) -> list[str]:

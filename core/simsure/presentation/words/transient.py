@@ -2,9 +2,15 @@
 
 from functools import partial
 
-from simsure.presentation import questions
 from simsure.presentation.findings import by_property, precision, titled, with_recorded
-from simsure.presentation.methods import CONSTANT, SKEW, had_first_guards, number_of_runs, paragraph
+from simsure.presentation.methods import (
+    CONSTANT,
+    SKEW,
+    had_first_guards,
+    number_of_runs,
+    over_window,
+    paragraph,
+)
 from simsure.presentation.tables import mean_cells
 from simsure.results.result import Result
 
@@ -21,7 +27,7 @@ _GUARDS = (
 
 
 def heading(result: Result) -> tuple[str, str]:
-    return titled(result, "Transient analysis", questions.window(result))
+    return titled(result, "Transient analysis", over_window(result))
 
 
 def status(result: Result) -> str:

@@ -1,7 +1,7 @@
 """How differences were tested, for a paper's methods section."""
 
 from simsure.kinds import kind_of
-from simsure.presentation.sides import baseline_name, is_within, other_names
+from simsure.presentation.comparison_names import baseline_name, is_within, other_names
 from simsure.results.comparison import Comparison, Difference
 from simsure.wording import confidence, extremes, listing, number, where
 
