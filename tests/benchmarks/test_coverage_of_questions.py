@@ -2,23 +2,31 @@
 
 import numpy as np
 import pytest
-from benchmarks.coverage_of_questions import ROWS, measure
-from scipy import stats
+from benchmarks.coverage_of_questions import ROWS
+from benchmarks.synthetic import independent
+from tests.benchmarks.copies import analyses, misses
+from tests.stats.binomial import TRIALS, errs_at_most
 
 from simsure.stats.order_statistics import anytime_ranks
 
 BY_NAME = {row.name: row for row in ROWS}
-ANALYSES = 100
-# A rule that covers 0.94 falls below this once in a thousand seeds.
-LEAST_PLAUSIBLE = stats.binom.ppf(0.001, ANALYSES, 0.94) / ANALYSES
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["transient, ratio, exponential", "autoBM, defined in 60%, count", "quantile 0.95, normal"],
+    ("name", "delta", "settings"),
+    [
+        ("transient, ratio, exponential", 1, {"in_parts": True}),
+        ("transient, defined in 10%, exponential", 2, {"in_parts": True}),
+        ("autoBM, defined in 60%, count", 0.15, {"in_parts": True, "batch_size": 1}),
+        ("quantile 0.95, normal", 1.5, {"quantile": [0.95]}),
+        ("quantile 0.5, normal", 1, {"quantile": [0.5], "runs": 400}),
+    ],
 )
-def test_the_intervals_cover(name):
-    assert measure(BY_NAME[name], ANALYSES, 2)[0] >= LEAST_PLAUSIBLE
+def test_the_intervals_cover(name, delta, settings):
+    """On independent runs the copies stop together. The study itself stops each alone."""
+    row = BY_NAME[name]
+    estimates = analyses(row.rule, independent(row.draw), delta, TRIALS, **settings)
+    assert errs_at_most(0.05, misses(estimates, row.truth))
 
 
 @pytest.mark.parametrize("q", [0.5, 0.95, 0.99])

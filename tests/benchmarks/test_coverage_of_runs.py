@@ -4,14 +4,24 @@ import math
 
 import numpy as np
 import pytest
-from benchmarks.coverage_of_runs import MOST_CURVE_RUNS, MOST_EXTRA_RUNS, measure, measure_curve
+from benchmarks.coverage_of_runs import MOST_CURVE_RUNS, MOST_EXTRA_RUNS, measure_curve
 from benchmarks.run_outputs import FIRST, MOST_RUNS, SECOND
+from benchmarks.synthetic import independent
 from scipy import stats
+from tests.benchmarks.copies import analyses, misses
+from tests.stats.binomial import errs_at_most
+
+from simsure.analysis.independent.transient import auto_ir
 
 BY_NAME = {row.name: row for row in FIRST}
-ANALYSES = 300
-# A rule that covers 0.94 falls below this once in a thousand seeds.
-LEAST_PLAUSIBLE = stats.binom.ppf(0.001, ANALYSES, 0.94) / ANALYSES
+LEVEL, ANALYSES = 0.06, 1200  # on skewed output the rules cover 0.94
+
+
+def measure(name, rules):
+    """The misses, and the mean number of runs. Each property stops by itself."""
+    row = BY_NAME[name]
+    estimates = analyses(auto_ir, independent(row.output), row.delta, ANALYSES, rules=rules)
+    return misses(estimates, row.truth), np.mean([estimate.n for estimate in estimates])
 
 
 @pytest.mark.parametrize("row", FIRST + SECOND, ids=lambda row: row.name)
@@ -22,22 +32,23 @@ def test_the_true_means_are_true(row):
 
 @pytest.mark.parametrize("name", BY_NAME)
 def test_guarded_intervals_cover_within_their_runs(name):
-    coverage, runs = measure(BY_NAME[name], "guarded", ANALYSES, 2)
-    assert coverage >= LEAST_PLAUSIBLE
+    missed, runs = measure(name, "guarded")
+    assert errs_at_most(LEVEL, missed)
     assert runs <= MOST_RUNS.get(BY_NAME[name], math.inf)
 
 
 @pytest.mark.parametrize("name", ["0/1, p = 0.02", "Poisson, mean 0.05", "lognormal, σ = 1"])
 def test_the_slice_is_large_enough_to_fail_the_classic_rules(name):
-    assert measure(BY_NAME[name], "classic", ANALYSES, 2).coverage < LEAST_PLAUSIBLE
+    assert not errs_at_most(LEVEL, measure(name, "classic")[0])
 
 
 def test_the_guards_cost_few_runs_on_normal_output():
-    classic, guarded = (measure(BY_NAME["normal"], r, ANALYSES, 2) for r in ("classic", "guarded"))
-    assert guarded.cost <= (1 + MOST_EXTRA_RUNS) * classic.cost
+    (_, classic), (_, guarded) = (measure("normal", rules) for rules in ("classic", "guarded"))
+    assert guarded <= (1 + MOST_EXTRA_RUNS) * classic
 
 
 def test_a_loose_delta_is_cheap_over_hundreds_of_skewed_steps():
-    coverage, runs = measure_curve("guarded", 9, 2)
-    assert coverage >= LEAST_PLAUSIBLE  # 3,600 steps are worth over 300 independent ones
+    coverage, runs = measure_curve("guarded", 21, 2)
+    # Misses at steps 12 apart are nearly independent.
+    assert errs_at_most(0.05, 1 - coverage, worth=21 * 400 // 12)
     assert np.median(runs) <= MOST_CURVE_RUNS

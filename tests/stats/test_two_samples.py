@@ -2,7 +2,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
+from tests.stats.binomial import TRIALS, errs_at_most
 
 from simsure.stats import two_samples as two
 from simsure.stats.moments import summarise
@@ -10,9 +11,14 @@ from simsure.stats.moments import summarise
 ONE, NO, YES = np.ones(1), np.array([False]), np.array([True])
 
 
+def columns(x):
+    return x.reshape(len(x), -1)
+
+
 def means(x):
-    sample = summarise(x[:, None])
-    return two.Means(sample.mean, sample.deviation / len(x) ** 0.5, len(x) * ONE, sample.skew)
+    sample = summarise(columns(x))
+    n = np.full(len(sample.mean), float(len(x)))
+    return two.Means(sample.mean, sample.deviation / n**0.5, n, sample.skew)
 
 
 def welch(x, y, binary=NO):
@@ -20,7 +26,17 @@ def welch(x, y, binary=NO):
 
 
 def paired(x, y, binary=NO):
-    return two.paired(summarise(two.gaps(x, y)[:, None]), binary)
+    sample = summarise(columns(two.gaps(x, y)))
+    return two.paired(sample, np.broadcast_to(binary, sample.mean.shape))
+
+
+def deciding_p(tests):
+    return np.max([two.p_value(each) for each in (tests.plain, *tests.shaped)], axis=0)
+
+
+def findings(p, correction="holm"):
+    """For each of the curves that these steps make up, whether it shows a difference."""
+    return [two.adjust(curve, correction).min() <= 0.05 for curve in p.reshape(TRIALS, -1)]
 
 
 def alone(contrast):
@@ -111,7 +127,7 @@ def test_an_interval_ends_where_the_weakest_test_stops_rejecting(contrast):
     x, y = np.random.default_rng(1).lognormal(size=(2, 60))
     for bound in two.interval(contrast(x, 2 * y), 0.05):
         tests = contrast(x, 2 * y - bound)
-        assert max(map(two.p_value, (tests.plain, *tests.shaped))) == pytest.approx(0.05)
+        assert deciding_p(tests) == pytest.approx(0.05)
 
 
 def test_stated_power_is_not_above_the_chance_of_a_finding():
@@ -127,3 +143,24 @@ def test_stated_power_is_not_above_the_chance_of_a_finding():
         low, high = two.interval(two.paired(summarise(1.0 * changed), mask), 0.05)
         found = np.mean((low > 0) | (high < 0))
         assert np.nanmean(stated) <= found + 4 * (0.25 / trials) ** 0.5
+
+
+def test_correlated_steps_rarely_differ_by_chance():
+    shocks = np.random.default_rng(1).normal(size=(2, 40, TRIALS, 30))
+    p = deciding_p(welch(*signal.lfilter([1], [1, -0.5], shocks)))
+    assert errs_at_most(0.05, findings(p))
+    assert np.mean(findings(p, "none")) > 1 / 2
+
+
+def test_skewed_pairs_that_miss_their_tail_are_not_called_different():
+    gaps = np.random.default_rng(1).normal(size=(100, TRIALS * 50)) ** 2 - 1
+    tests = two.paired(summarise(gaps), np.zeros(gaps.shape[1], dtype=bool))
+    assert errs_at_most(0.05, findings(deciding_p(tests)))
+    assert not errs_at_most(0.05, findings(two.p_value(tests.plain)))
+
+
+def test_a_short_sample_that_misses_its_tail_is_not_called_different():
+    tests = welch(*np.split(np.random.default_rng(1).normal(size=(240, 20_000)) ** 2, [200]))
+    level = 0.002  # in the tail, where a correction looks
+    assert errs_at_most(level, deciding_p(tests) < level, wrong=2 * level)
+    assert not errs_at_most(level, two.p_value(tests.plain) < level, wrong=2 * level)

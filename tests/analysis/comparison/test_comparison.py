@@ -3,12 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import stats
 from tests.results.made_up import estimate, result, sampled
+from tests.stats.test_two_samples import deciding_p, paired, welch
 
 import simsure
 from simsure import Estimate, InputError, compare
 from simsure.presentation.report import methods
+from simsure.stats.two_samples import adjust
 from simsure.storage import files
 
 X, NOISE = np.random.default_rng(1).normal(size=(2, 100))
@@ -119,44 +121,17 @@ def test_epsilon_is_delta_or_a_share_of_the_baseline():
     assert compare(*pair, epsilon="5%").comparisons[0].epsilon == pytest.approx(0.2)
 
 
-def test_correlated_steps_rarely_differ_by_chance():
-    random, trials = np.random.default_rng(1), 60
-
-    def walk(seed):
-        values = signal.lfilter([1], [1, -0.9], random.normal(size=(400, 40)), axis=0)
-        moments = zip(values.mean(1).tolist(), values.var(1, ddof=1).tolist(), strict=True)
-        estimates = [
-            Estimate("x", at, mean=m, variance=v, n=40) for at, (m, v) in enumerate(moments)
-        ]
-        return result(estimates, settings={"seed": seed})
-
-    comparisons = [compare(walk(1), walk(2)) for _ in range(trials)]
-    assert sum(each.differs for each in comparisons) <= stats.binom.ppf(0.999, trials, 0.05)
-    assert sum(any(row.p < 0.05 for row in each.comparisons) for each in comparisons) > trials / 2
-
-
-def test_skewed_pairs_that_miss_their_tail_are_not_called_different():
-    gaps = np.random.default_rng(1).chisquare(1, (20, 400, 100)) - 1
-    zero = sampled([X] * 400)
-    comparisons = [compare(zero, sampled(X + each)) for each in gaps]
-    allowed = stats.binom.ppf(0.999, len(gaps), 0.05)
-    assert sum(each.differs for each in comparisons) <= allowed
-    assert (
-        sum(min(row.p for row in each.comparisons) < 0.05 / 400 for each in comparisons) > allowed
-    )
-
-
-def test_a_short_sample_that_misses_its_tail_is_not_called_different():
-    random = np.random.default_rng(1)
-
-    def side(runs, seed):
-        return sampled(random.chisquare(1, (400, runs)), seed)
-
-    rows = [row for _ in range(20) for row in compare(side(200, 1), side(40, 2)).comparisons]
-    level = 0.002  # in the tail, where a correction looks
-    allowed = stats.binom.ppf(0.999, len(rows), level)
-    assert sum(max(row.p, row.p_skew or 0) < level for row in rows) <= allowed
-    assert sum(row.p < level for row in rows) > allowed
+@pytest.mark.parametrize("seed", [1, 2])
+def test_all_steps_are_corrected_together_on_the_p_that_allows_for_skew(seed):
+    """tests/stats shows that these p-values keep their level."""
+    x, y = np.random.default_rng(1).chisquare(1, (2, 60, 30))
+    y += np.linspace(0, 2, 30)
+    rows = compare(sampled(x.T), sampled(y.T, seed)).comparisons
+    p = deciding_p(paired(x, y) if seed == 1 else welch(x, y))
+    assert [max(row.p, row.p_skew) for row in rows] == pytest.approx(p)
+    assert [row.p_adjusted for row in rows] == pytest.approx(adjust(p, "holm"))
+    assert [row.reject for row in rows] == list(adjust(p, "holm") <= 0.05)
+    assert 0 < sum(row.reject for row in rows) < sum(row.p < 0.05 for row in rows)
 
 
 @pytest.mark.parametrize("shift", [2, -2])

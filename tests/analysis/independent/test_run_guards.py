@@ -179,5 +179,5 @@ def test_a_chosen_delta_out_of_reach_is_announced_and_pursued(delta):
 @pytest.mark.parametrize("output", [coin(0.5), affine(lognormal, 0.2), affine(coin(0.01), 4)])
 def test_a_delta_just_in_reach_is_not_given_up(output):
     """Each needs 250 to 400 runs at its true variance. The look's level is 0.05%."""
-    estimates = [one(auto_ir, output, DEFAULT, seed, max_runs=420) for seed in range(60)]
+    estimates = analyse(auto_ir, [output] * 60, DEFAULT, max_runs=420)  # one would end them all
     assert all(estimate.n >= 200 for estimate in estimates)

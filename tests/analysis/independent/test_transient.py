@@ -48,7 +48,14 @@ class Stocked(Synthetic):
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"rules": "classic"}, {"block": 3}, {"block": 50}, {"max_runs": 777}, {"runs": 1003}],
+    [
+        {},
+        {"rules": "classic"},
+        {"block": 3, "max_runs": 900},
+        {"block": 50},
+        {"max_runs": 777},
+        {"runs": 1003},
+    ],
 )
 @pytest.mark.parametrize("seed", range(3))
 def test_taking_many_blocks_at_once_changes_no_estimate(settings, seed):

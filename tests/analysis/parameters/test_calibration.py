@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from benchmarks.coverage_of_parameters import PROCESSES, Source, tenths
-from scipy import stats
+from tests.stats.binomial import TRIALS, errs_at_most
 
 from simsure import InputError
 from simsure.analysis.parameters.calibration import confidence_set
@@ -49,9 +49,14 @@ def test_over_all_orders_of_a_pool_both_looks_together_keep_their_level(kind):
 
 
 def test_the_true_parameters_are_kept():
-    sets = 200
-    found = [AR1.calibrated(seed, False, runs=99)[0]["candidates"][0].kept for seed in range(sets)]
-    assert sum(found) >= stats.binom.ppf(0.001, sets, 0.95)
+    """Each candidate is true of data of its own. Shifting both sides by those changes no p."""
+    x, y = np.random.default_rng(1).lognormal(size=(2, TRIALS, 100))
+    pools = np.stack([x, x + y], axis=-1)
+    runs = pools[:, 1:] - pools[:, :1]
+    source = Source(lambda points, seeds: runs[points["m"][0], seeds], 1)
+    design = {"candidates": [{"m": m} for m in range(TRIALS)], "observed": [0, 0]}
+    found = confidence_set(source, [Target("a", None, Delta(1))] * 2, Settings(runs=99), design)
+    assert errs_at_most(0.05, [not each.kept for each in found["candidates"]])
 
 
 def test_few_candidates_are_kept_and_hopeless_ones_take_few_runs():

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from benchmarks.coverage_of_parameters import Source, functions, ishigami
 from scipy import stats
+from tests.stats.binomial import TRIALS, errs_at_most
 
 from simsure import InputError
 from simsure.analysis.parameters.design import values_at
-from simsure.analysis.parameters.rows import Rows
+from simsure.analysis.parameters.indices import Look
+from simsure.analysis.parameters.rows import Rows, Totals
 from simsure.analysis.parameters.sensitivity import sobol_indices
 from simsure.analysis.settings import Delta, Settings, Target
 
@@ -45,9 +47,25 @@ def test_noise_does_not_pass_for_an_effect(name):
 
 
 def test_the_intervals_cover_under_sequential_stopping():
-    function, analyses = KNOWN["Ishigami, noise of sd 3 added"], 60
-    covered = [function.covered(function.analysed(seed, 0.3)[0]) for seed in range(analyses)]
-    assert np.sum(covered, axis=0).min() >= stats.binom.ppf(0.0002, analyses, 0.95)
+    """Each property is an analysis on points of its own, and is read when it first may stop."""
+    function, random = KNOWN["Ishigami, noise of sd 3 added"], np.random.default_rng(1)
+    targets = [Target("y", None, Delta(0.3))] * TRIALS
+    totals = Totals(Rows(dict.fromkeys("abc", UNIT), seed=1), targets)
+    # For each parameter: whether A, B and the three mixed points take it from B.
+    from_b = np.c_[np.zeros(3), np.ones(3), np.eye(3)].reshape(3, 1, 5, 1, 1) == 1
+    covered = {}
+    while len(covered) < TRIALS:
+        a, b = random.uniform(*function.ends, (2, 3, 100, 1, 1, TRIALS))
+        values = function.of(np.where(from_b, b, a), random.normal(size=(100, 1, 2, TRIALS)), None)
+        totals.add(values.reshape(-1, TRIALS))
+        look = Look(totals.shares, targets, 0.05, floor=200)
+        if stopped := set(np.flatnonzero(~look.open)) - set(covered):
+            indices, noise = look.tables(list("abc"))
+            for n in stopped:
+                found = {"indices": indices[3 * n : 3 * n + 3], "noise": [noise[n]]}
+                covered[n] = function.covered(found)
+    for term in np.transpose(list(covered.values())):
+        assert errs_at_most(0.05, ~term)
 
 
 def test_a_loose_delta_still_gets_the_rows_that_show_a_rare_effect():

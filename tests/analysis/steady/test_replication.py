@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from benchmarks.coverage import SLOW_START, affine, coin, exponential, normal
 from benchmarks.synthetic import Synthetic, combined, independent, level
-from scipy import stats
 from tests.analysis.known import INTERRUPTED, Interrupted, analyse, decay, near, one, trend
+from tests.stats.binomial import errs_at_most
 
 from simsure.analysis import budgets, notes
-from simsure.analysis.steady import drift
 from simsure.analysis.steady.replication import auto_rd
 from simsure.analysis.steady.warmup import auto_warmup
 from simsure_bridges.errors import InputError
@@ -81,10 +80,12 @@ def test_a_property_without_a_warmup_does_not_hold_up_the_others():
     assert (steady.converged, steady.method, near(steady, 0)) == (True, "rd", True)
 
 
-def test_the_guard_seldom_doubles_a_sound_warmup():
-    estimates = [one(auto_rd, NOISE, 1, seed, batch_size=1) for seed in range(200)]
-    doubled = sum(notes.WARMUP_DOUBLED in estimate.notes for estimate in estimates)
-    assert doubled <= stats.binom.ppf(0.999, 200, drift.FINAL_LEVEL + 3 * drift.EARLY_LEVEL)
+def test_the_guard_seldom_doubles_a_sound_warmup(monkeypatch):
+    """It looks after 50, 100 and 200 runs."""
+    monkeypatch.setattr("simsure.stats.levels.MOST_GROUPS", 1)  # seeking regimes is dear
+    estimates = [one(auto_rd, NOISE, 1, seed, batch_size=1, block=50) for seed in range(200)]
+    doubled = [notes.WARMUP_DOUBLED in estimate.notes for estimate in estimates]
+    assert errs_at_most(0.01 + 2 * 0.001, doubled)
 
 
 def test_manual_rd_averages_exactly_its_window_and_warns_of_drift():
