@@ -198,7 +198,7 @@ def test_quantiles_sweep_resume_and_report_but_do_not_compare(tmp_path):
 
 
 def test_the_values_held_are_limited(monkeypatch):
-    monkeypatch.setattr("simsure.analysis.budgets.HELD_VALUES", 600)
+    monkeypatch.setattr("simsure.analysis.budgets.VALUES_IN_MEMORY", 600)
     result = simsure.transient(SHOP, "sales", [1, 2], quantile=0.5, delta=0.01, **HERE)
     assert (result.runs, result.converged) == (300, False)
     with pytest.raises(InputError, match="here 300 runs"):

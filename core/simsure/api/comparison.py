@@ -8,7 +8,7 @@ from simsure.analysis.settings import Delta, check_choice
 from simsure.api.options import as_path, several
 from simsure.api.stored import load
 from simsure.engine.comparing import compared, saved
-from simsure.presentation.testing import CORRECTIONS
+from simsure.presentation.comparison_methods import CORRECTIONS
 from simsure.results.comparison import Comparison
 from simsure.results.result import Result
 from simsure.results.study import Study

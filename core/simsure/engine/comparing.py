@@ -10,7 +10,7 @@ from simsure.analysis.comparison.pairing import UNSETTLED
 from simsure.analysis.settings import Delta, Settings
 from simsure.engine.provenance import versions
 from simsure.presentation.cautions import warnings
-from simsure.presentation.sides import own_parameters
+from simsure.presentation.comparison_names import own_parameters
 from simsure.results.comparison import Comparison, Difference
 from simsure.results.estimate import Estimate
 from simsure.results.result import Result
