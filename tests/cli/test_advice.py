@@ -64,6 +64,17 @@ def test_sensitivity_does_not_advise_what_it_refuses(here):
     assert "Indices need a value" in stored and "--missing" not in stored
 
 
+@pytest.mark.parametrize("expression", ["1 / zero", "first(zero > 1)", "autocorr(zero, 1)"])
+def test_nor_does_it_for_an_expression_without_a_value(here, expression):
+    (here / "gaps.py").write_text(GAPS)
+    where = {"window": (1, 5)} if "(" in expression else {"steps": [1]}
+    with pytest.raises(simsure.SimsureError, match="Indices need a value") as caught:
+        simsure.sensitivity(
+            "gaps.py", exprs=[f"y = {expression}"], ranges={"a": (0, 1)}, workers=0, **where
+        )
+    assert "--missing" not in str(caught.value) and "E[" not in str(caught.value)
+
+
 def test_a_command_says_where_a_flag_that_it_lacks_belongs(here, simsure_command):
     (here / "gaps.py").write_text(GAPS)
     checked = simsure_command("check", "gaps.py")

@@ -217,7 +217,10 @@ class Reference:
         except ValueError:
             raise Missing if all(map(math.isfinite, arguments)) else NoValue from None
         except OverflowError:
-            raise NoValue from None
+            if not all(map(math.isfinite, arguments)):
+                raise NoValue from None
+            is_odd_power = len(arguments) == 2 and arguments[0] < 0 and arguments[1] % 2 == 1
+            return -math.inf if is_odd_power else math.inf
 
 
 def finite(value):

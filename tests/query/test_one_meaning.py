@@ -65,7 +65,7 @@ def test_a_failure_in_the_branch_taken_is_the_models_own(missing):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('1 / (1 + exp(800 + 0 * s.eval("firms")))', r"exp\(800\) is too large"),
+        ('1 + exp(800 + 0 * s.eval("firms"))', "overflowed to inf"),
         ('floor(s.eval("firms") + 1e308 * 10 - 1e308 * 10)', "overflowed to nan"),
         ('s.eval("firms") + 1e308 * 10 - 1e308 * 10', "overflowed to nan"),
     ],
@@ -78,6 +78,17 @@ def test_overflow_is_an_error_however_it_is_asked(text, message, missing):
         simsure.transient(Firms, exprs=text, steps=3, **how)
     with pytest.raises(InputError, match=message):
         simsure.transient(Firms, exprs=f"lowest({text})", window=(1, 3), **how)
+
+
+@either_way
+def test_an_overflow_that_disappears_does_no_harm(missing):
+    text, how = '2 + 1 / (1 + exp(800 + s.eval("firms")))', {"runs": 2, "missing": missing, **HERE}
+    results = [
+        simsure.run(Firms, AT.format(text), **how),
+        simsure.transient(Firms, exprs=text, steps=3, **how),
+        simsure.transient(Firms, exprs=f"mean({text})", window=(1, 3), **how),
+    ]
+    assert [result.estimates[0].mean for result in results] == [2, 2, 2]
 
 
 @either_way

@@ -230,8 +230,8 @@ def _refused(function: str, values: Floats, operands: list[Floats]) -> Gaps | No
         return _gaps(~np.isfinite(values), ~np.isfinite(values))
     sound = reduce(np.logical_and, map(np.isfinite, operands))
     no_number = np.isnan(values) & ~reduce(np.logical_or, map(np.isnan, operands))
-    infinite = np.isinf(values) & sound  # log(0) and pow(0, -1) are undefined; the rest overflowed
-    return _gaps(no_number | infinite, (no_number & ~sound) | (infinite & (operands[0] != 0)))
+    at_a_pole = np.isinf(values) & sound & (operands[0] == 0)  # log(0) and pow(0, -1)
+    return _gaps(no_number | at_a_pole, no_number & ~sound)
 
 
 def _window_function(formula: Operation, series: list[Floats], width: int) -> Floats:

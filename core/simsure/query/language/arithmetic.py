@@ -25,13 +25,26 @@ def _checked(name: str, function: Callable[..., float]) -> Callable[..., float]:
     def checked(*arguments: float) -> float:
         try:
             return float(function(*arguments))
-        except (ValueError, OverflowError) as error:
+        except (ValueError, OverflowError):
             shown = name.format(*(f"{finite(argument):g}" for argument in arguments))
-            if isinstance(error, OverflowError):
-                raise NoValue(f"{shown} is too large for a number", _GUARD) from None
             raise Undefined(f"{shown} is undefined", f"{_GUARD} {SKIP_IT}") from None
 
     return checked
+
+
+def _exp(x: float) -> float:
+    """It overflows to infinity, as a product does, so that 1 / (1 + exp(800)) is 0."""
+    try:
+        return math.exp(x)
+    except OverflowError:
+        return math.inf
+
+
+def _pow(base: float, exponent: float) -> float:
+    try:
+        return math.pow(base, exponent)
+    except OverflowError:
+        return -math.inf if base < 0 and exponent % 2 else math.inf
 
 
 COMPARISONS: dict[str, Callable[[float, float], bool]] = {
@@ -47,8 +60,8 @@ CHECKED = {
     "%": _checked("{} % {}", math.fmod),  # the sign of the dividend, as in Java
     "sqrt": _checked("sqrt({})", math.sqrt),
     "log": _checked("log({})", math.log),
-    "exp": _checked("exp({})", math.exp),
-    "pow": _checked("pow({}, {})", math.pow),
+    "exp": _checked("exp({})", _exp),
+    "pow": _checked("pow({}, {})", _pow),
     "floor": _checked("floor({})", math.floor),
     "ceil": _checked("ceil({})", math.ceil),
 }
