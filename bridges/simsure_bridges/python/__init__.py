@@ -12,8 +12,8 @@ from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
+from simsure_bridges.python.source.locating import all_files, imports
 from simsure_bridges.python.source.locating import folder as folder
-from simsure_bridges.python.source.locating import imports, model_files
 from simsure_bridges.python.source.parsing import parse
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.scratch import listed_files
@@ -41,17 +41,16 @@ def prepare(spec: ModelSpec) -> None:
 
 
 def sources(spec: ModelSpec) -> list[Path]:
-    used = [replace(spec, target=name, pickled="") for name in spec.options.get("modules", ())]
-    files = [file for each in (spec, *used) for file in model_files(each).values()]
+    files = (file for _, file in all_files(spec))
     return list(dict.fromkeys([*files, *listed_files(spec.options)]))
 
 
 def is_whole_run(spec: ModelSpec) -> bool:
     """False too for a script with a library's class that only its import can tell from a model."""
-    from simsure_bridges.python import forms
+    from simsure_bridges.python.forms import Form, form_of
 
     try:
-        return forms.is_function(spec) or (forms.is_script(spec) and not forms.borrowed(spec))
+        return form_of(spec) in (Form.FUNCTION, Form.SCRIPT)
     except InputError:
         return False  # its syntax may be that of another interpreter
 

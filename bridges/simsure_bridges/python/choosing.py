@@ -12,10 +12,9 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.python import forms
 from simsure_bridges.python.importing import import_model
 from simsure_bridges.python.seeds.global_generators import Seeder
-from simsure_bridges.python.source.assignments import dotted
 from simsure_bridges.python.source.call_sites import calls, later_changes, passed
 from simsure_bridges.python.source.locating import installed
-from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.python.source.parsing import dotted, parse
 from simsure_bridges.python.stepped.classes import choose_class, is_agentpy, is_model
 from simsure_bridges.reading import MODEL, PARAMETERS, Reading
 from simsure_bridges.shell import pasteable
@@ -26,7 +25,7 @@ def choose(
     spec: ModelSpec, seed_globals: Seeder, cleanup: ExitStack, reading: Reading
 ) -> tuple[Any, dict[str, Any]]:
     """A class with its launcher's arguments, or else a function."""
-    if called := forms.launched(spec):
+    if called := forms.launched_classes(spec):
         return _from_launcher(spec, called, seed_globals, cleanup, reading)
     module = import_model(spec)
     named = getattr(module, spec.name, None)

@@ -23,8 +23,8 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
 }
 
 
-class Own(NamedTuple):
-    """A value from the model's own launcher, which needs no fitting."""
+class FromLauncher(NamedTuple):
+    """A value that the model's own launcher gives it, and that is therefore taken as it is."""
 
     value: Any
 
@@ -71,9 +71,11 @@ def matched(
         flags = " ".join(f"--set {name}=…" for name in needed)
         raise InputError(f"{owner} needs a value for {', '.join(needed)}. Add {flags}")
     fitted = {
-        n: _fitted(taken[n], v) for n, v in given.items() if n in names and type(v) is not Own
+        n: _fitted(taken[n], v)
+        for n, v in given.items()
+        if n in names and type(v) is not FromLauncher
     }
-    return {**{n: v.value if type(v) is Own else v for n, v in given.items()}, **fitted}
+    return {**{n: v.value if type(v) is FromLauncher else v for n, v in given.items()}, **fitted}
 
 
 def construct(build: Callable[[Mapping[str, Any]], Built], parameters: Mapping[str, Any]) -> Built:

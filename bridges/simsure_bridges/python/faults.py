@@ -6,14 +6,13 @@ import re
 import sys
 import traceback
 from math import ldexp
-from pathlib import Path
 from typing import Any
 
 from simsure_bridges.errors import InputError, ModelError, SimsureError
+from simsure_bridges.python.source.locating import OUR_FOLDER
 from simsure_bridges.python.source.parsing import syntax_error
 
-_PACKAGE = Path(__file__).parents[1]
-_OURS = (f"{_PACKAGE}{os.sep}", "<frozen importlib", "<simsure")
+_OURS = (OUR_FOLDER, "<frozen importlib", "<simsure")
 _IMPORTER = os.path.join("importlib", "__init__.py")
 
 

@@ -3,14 +3,14 @@
 import ast
 import sys
 from collections.abc import Iterable, Iterator
+from enum import Enum, auto
 from pathlib import Path
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
-from simsure_bridges.python.source.assignments import dotted
 from simsure_bridges.python.source.call_sites import names_used
 from simsure_bridges.python.source.locating import model_files
-from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.python.source.parsing import dotted, parse, parse_all, walk_outside
 from simsure_bridges.python.stepped.classes import METHODS, names_a_model
 from simsure_bridges.python.stepped.integrator import is_integrator
 from simsure_bridges.shell import pasteable
@@ -26,7 +26,35 @@ _CLASS = """\
         def eval(self, observation): ...  # give a number"""
 
 
-def is_function(spec: ModelSpec) -> bool:
+class Form(Enum):
+    CLASS = auto()  # or whatever else importing the file will show
+    FUNCTION = auto()
+    INTEGRATOR = auto()
+    SCRIPT = auto()
+    SCRIPT_OR_CLASS = auto()  # a class if one of its `library_classes` turns out to be a model
+    NONE = auto()
+
+
+def form_of(spec: ModelSpec) -> Form:
+    if is_integrator(spec):
+        return Form.INTEGRATOR
+    if _is_function(spec):
+        return Form.FUNCTION
+    if spec.name or not Path(spec.target).is_absolute():
+        return Form.CLASS
+    files = model_files(spec).values()
+    trees, foreign = list(parse_all(files)), library_classes(spec)
+    members = {name for each in _classes(trees) for name in _members(each)}
+    nearly_a_model = len(members & METHODS.keys()) > 1
+    has_framework = any(name.partition(".")[0] in _FRAMEWORKS for name in foreign)
+    if len(trees) < len(files) or nearly_a_model or has_framework:
+        return Form.CLASS
+    if _computes_variables(trees):
+        return Form.SCRIPT_OR_CLASS if foreign else Form.SCRIPT
+    return Form.CLASS if foreign else Form.NONE
+
+
+def _is_function(spec: ModelSpec) -> bool:
     if spec.pickled or not spec.name:
         return bool(spec.options.get("function"))
     for file in model_files(spec).values():
@@ -36,40 +64,36 @@ def is_function(spec: ModelSpec) -> bool:
     return bool(spec.options.get("function"))
 
 
-def is_script(spec: ModelSpec) -> bool:
-    """Whether the file computes variables and defines no model. It may yet be `borrowed`."""
-    trees = _trees_without_model(spec)
-    if not trees:
-        return False
-    nodes = [node for tree in trees for node in _outside_definitions(tree)]
+def _computes_variables(trees: list[ast.Module]) -> bool:
+    nodes = [node for tree in trees for node in walk_outside(tree, *_DEFINITIONS, ast.Lambda)]
     works = any(isinstance(node, (ast.Call, ast.For, ast.While)) for node in nodes)
     stores = any(isinstance(node, ast.Name) and type(node.ctx) is ast.Store for node in nodes)
     return works and (stores or any(isinstance(n, ast.Global) for n in ast.walk(trees[0])))
 
 
-def borrowed(spec: ModelSpec) -> list[str]:
+def library_classes(spec: ModelSpec) -> list[str]:
     """Full names of libraries' classes that the file's model could be, or be built on."""
     files = model_files(spec)
     known = {*_WITHOUT_MODELS, *getattr(sys, "stdlib_module_names", ())}
     known |= {name.partition(".")[0] for name in files}
-    names = [name for tree in _trees(files.values()) for name in _library_classes(tree)]
+    names = [name for tree in parse_all(files.values()) for name in _imported_classes(tree)]
     return [name for name in names if name.partition(".")[0] not in known]
 
 
-def launched(spec: ModelSpec) -> set[str]:
+def launched_classes(spec: ModelSpec) -> set[str]:
     """The imported classes that the file may build as models, if it defines none itself."""
     file = Path(spec.target)
     if not file.is_absolute() or file.suffix != ".py":
         return set()
     tree = parse(file)
-    local = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+    local = _classes([tree])
     if any(map(_may_be_model, local)):
         return set()
     used = names_used(tree) - {node.name for node in local}
     used &= {spec.name} if spec.name else used
-    nodes = (node for each in _trees(model_files(spec).values()) for node in ast.walk(each))
-    own = {node.name for node in nodes if isinstance(node, ast.ClassDef) and _may_be_model(node)}
-    foreign = {name.rpartition(".")[2]: name for name in borrowed(spec)}
+    trees = parse_all(model_files(spec).values())
+    own = {node.name for node in _classes(trees) if _may_be_model(node)}
+    foreign = {name.rpartition(".")[2]: name for name in library_classes(spec)}
     return {name for name in used if name in own or names_a_model(foreign.get(name, ""))}
 
 
@@ -78,54 +102,34 @@ def _may_be_model(node: ast.ClassDef) -> bool:
     return bool(bases) or not METHODS.keys().isdisjoint(_members(node))
 
 
-def refuse_formless(spec: ModelSpec) -> None:
-    trees = _trees_without_model(spec)
-    if not trees or is_script(spec) or borrowed(spec):
-        return
+def no_model(spec: ModelSpec) -> InputError:
+    """For a file whose form is NONE."""
     file = Path(spec.target).name
     start = f"{file} defines no class that is a model, and as a script it leaves no variables."
-    functions = [node for node in trees[0].body if isinstance(node, ast.FunctionDef)]
+    functions = [
+        node for node in parse(Path(spec.target)).body if isinstance(node, ast.FunctionDef)
+    ]
     giving = [f for f in functions if any(type(n) is ast.Return and n.value for n in ast.walk(f))]
     if giving:
         # A function that makes a whole run tends to take a seed, and to follow its parts.
         seeded = [f for f in giving if any("seed" in each.arg for each in f.args.args)]
         command = pasteable("simsure", "check", f"{file}:{(seeded or giving)[-1].name}")
-        raise InputError(
+        return InputError(
             f"{start} Name the function that makes a run and returns its series, as in:\n"
             f"    {command}\n"
             f"Its functions: {', '.join(f.name for f in giving)}."
         )
     if functions:
-        raise InputError(
+        return InputError(
             f"{start} Let the function that makes a run end with its series, as in\n"
             '    return {"gdp": gdp}\n'
             f"and name it as {file}:{functions[-1].name}."
         )
-    raise InputError(f"{start} Give a class these three methods:\n{_CLASS}")
+    return InputError(f"{start} Give a class these three methods:\n{_CLASS}")
 
 
-def _trees(files: Iterable[Path]) -> list[ast.Module]:
-    trees = []
-    for file in files:
-        try:
-            trees.append(parse(file))
-        except InputError:
-            continue  # compiled code, or a fault that importing it will name
-    return trees
-
-
-def _trees_without_model(spec: ModelSpec) -> list[ast.Module]:
-    """The file and its own modules; none if they have a model's class, or nearly one."""
-    if spec.name or not Path(spec.target).is_absolute() or is_integrator(spec):
-        return []
-    files = model_files(spec).values()
-    trees = _trees(files)
-    classes = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
-    members = {name for each in classes for name in _members(each)}
-    if len(trees) < len(files) or len(members & METHODS.keys()) > 1:
-        return []
-    framed = any(name.partition(".")[0] in _FRAMEWORKS for name in borrowed(spec))
-    return [] if framed else trees
+def _classes(trees: Iterable[ast.Module]) -> list[ast.ClassDef]:
+    return [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
 
 
 def _members(node: ast.ClassDef) -> Iterator[str]:
@@ -136,14 +140,7 @@ def _members(node: ast.ClassDef) -> Iterator[str]:
             yield from map(dotted, inner.targets)
 
 
-def _outside_definitions(node: ast.AST) -> Iterator[ast.AST]:
-    for child in ast.iter_child_nodes(node):
-        if not isinstance(child, (*_DEFINITIONS, ast.Lambda)):
-            yield child
-            yield from _outside_definitions(child)
-
-
-def _library_classes(tree: ast.Module) -> Iterator[str]:
+def _imported_classes(tree: ast.Module) -> Iterator[str]:
     only_imports = all(isinstance(node, (ast.ImportFrom, ast.Expr)) for node in tree.body)
     modules: dict[str, str] = {}
     used: list[ast.expr] = []

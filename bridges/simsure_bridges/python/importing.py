@@ -1,8 +1,8 @@
 """Import a model afresh, and afterwards leave the process as it was: it may be the user's own."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib import import_module, invalidate_caches, machinery
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -10,6 +10,7 @@ from types import CodeType, ModuleType
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
+from simsure_bridges.python.patching import replace, replace_module
 from simsure_bridges.python.source.locating import installed, locate, model_files, place
 from simsure_bridges.python.source.parsing import parse
 
@@ -86,34 +87,19 @@ def import_model(spec: ModelSpec) -> ModuleType:
     if name in sys.modules or "." in file.stem or file.suffix != ".py" or installed(file):
         # A model may well be called queue.py or model.v2.py.
         package, dot, _ = name[: -len(file.stem)].rpartition(".")
-        with running_as(f"{package}{dot}_model_", file) as module:
-            return module
-    with _arguments([str(file)]):
+        return run_as(f"{package}{dot}_model_", file)
+    with ExitStack() as stack:
+        replace(stack, sys, "argv", [str(file)])
         return import_module(name)
 
 
-@contextmanager
-def running_as(name: str, file: Path, arguments: Sequence[str] = ()) -> Iterator[ModuleType]:
-    """Run the file as the module `name`."""
+def run_as(name: str, file: Path, arguments: Sequence[str] = ()) -> ModuleType:
+    """Run the file as the module `name`, which it is only for that time."""
     found = spec_from_file_location(name, file, loader=_Loader(name, str(file)))
     assert found and found.loader
-    module, before = module_from_spec(found), sys.modules.get(name)
-    sys.modules[name] = module
-    try:
-        with _arguments([str(file), *arguments]):
-            found.loader.exec_module(module)
-        yield module
-    finally:
-        if before is None:
-            del sys.modules[name]
-        else:
-            sys.modules[name] = before
-
-
-@contextmanager
-def _arguments(arguments: list[str]) -> Iterator[None]:
-    before, sys.argv = sys.argv, arguments
-    try:
-        yield
-    finally:
-        sys.argv = before
+    module = module_from_spec(found)
+    with ExitStack() as stack:
+        replace_module(stack, name, module)
+        replace(stack, sys, "argv", [str(file), *arguments])
+        found.loader.exec_module(module)
+    return module

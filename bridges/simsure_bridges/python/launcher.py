@@ -21,7 +21,7 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.python.faults import translate
 from simsure_bridges.python.frameworks.mesa_scenarios import fields, scenario_class
-from simsure_bridges.python.scripts.patches import hide_plots, may_plot, replace
+from simsure_bridges.python.patching import hide_plots, may_plot, replace, replace_module
 from simsure_bridges.python.seeds.global_generators import Seeder
 from simsure_bridges.python.source.call_sites import Caller, is_seed, varying
 from simsure_bridges.python.source.locating import own_files
@@ -50,7 +50,7 @@ def launch(
 
     With that come the arguments that it draws at random, which a second run shows.
     """
-    file, own = Path(spec.target), own_files(spec)[1]
+    file, own = Path(spec.target), own_files(spec)
     text = b"\n".join(each.read_bytes() for each in own.values()).decode(errors="replace")
     needed = [*own.values(), *listed_files(spec.options)]
     scratch = Scratch(file.parent, text, needed, spec.directory, spec.options)
@@ -125,8 +125,7 @@ class _Trial:
             __package__=name.rpartition(".")[0] if "." not in file.stem else "",
             __builtins__={**vars(builtins), "__import__": importing},
         )
-        stack.callback(sys.modules.__setitem__, "__main__", sys.modules["__main__"])
-        sys.modules["__main__"] = self.module
+        replace_module(stack, "__main__", self.module)
         replace(stack, sys, "argv", [str(copy)])
         replace(stack, sys, "stdin", io.StringIO())
         replace(stack, sys, "dont_write_bytecode", True)

@@ -10,8 +10,9 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.contract.unused_options import OF_WHOLE_RUNS, STEPPED, refuse_unused
 from simsure_bridges.python import forms
 from simsure_bridges.python.choosing import choose
-from simsure_bridges.python.constructor import Own, defaults_of, keywords
+from simsure_bridges.python.constructor import FromLauncher, defaults_of, keywords
 from simsure_bridges.python.faults import translate_opening
+from simsure_bridges.python.forms import Form
 from simsure_bridges.python.frameworks.agentpy_model import AgentPySimulator, file_parameters
 from simsure_bridges.python.frameworks.mesa_model import MesaSimulator
 from simsure_bridges.python.importing import prepare_imports
@@ -23,7 +24,7 @@ from simsure_bridges.python.scripts.simulators import (
 )
 from simsure_bridges.python.seeds.global_generators import Seeder, global_seeder
 from simsure_bridges.python.stepped.classes import is_agentpy, is_mesa, names_a_model
-from simsure_bridges.python.stepped.integrator import IntegratorSimulator, is_integrator
+from simsure_bridges.python.stepped.integrator import IntegratorSimulator
 from simsure_bridges.python.stepped.loops import PythonSimulator
 from simsure_bridges.python.stepped.plain import PlainSimulator
 from simsure_bridges.reading import Reading
@@ -52,7 +53,7 @@ def _unused_options(spec: ModelSpec, simulator: object) -> tuple[Collection[str]
     if isinstance(simulator, FunctionSimulator):
         return ("collect", "assignments"), "a function"
     names = set(OF_WHOLE_RUNS)
-    if "folder" in spec.options and forms.launched(spec):
+    if "folder" in spec.options and forms.launched_classes(spec):
         names.remove("folder")
     if not isinstance(simulator, MesaSimulator):
         names.add("collect")
@@ -64,13 +65,17 @@ def _unused_options(spec: ModelSpec, simulator: object) -> tuple[Collection[str]
 def _build(
     spec: ModelSpec, seed_globals: Seeder, cleanup: ExitStack
 ) -> PythonSimulator | WholePython:
-    if is_integrator(spec):
+    form = forms.form_of(spec)
+    if form is Form.SCRIPT_OR_CLASS:
+        form = Form.CLASS if any(map(names_a_model, forms.library_classes(spec))) else Form.SCRIPT
+    if form is Form.INTEGRATOR:
         return IntegratorSimulator(spec, seed_globals, cleanup)
-    if forms.is_function(spec):
+    if form is Form.FUNCTION:
         return FunctionSimulator(spec, seed_globals, cleanup)
-    if forms.is_script(spec) and not any(map(names_a_model, forms.borrowed(spec))):
+    if form is Form.SCRIPT:
         return ScriptSimulator(spec, seed_globals, cleanup)
-    forms.refuse_formless(spec)
+    if form is Form.NONE:
+        raise forms.no_model(spec)
     reading = Reading()
     model, launched = (
         (unpickle(spec.pickled), {})
@@ -91,7 +96,7 @@ def _stepped(
     cleanup: ExitStack,
 ) -> PythonSimulator:
     defaults = defaults_of(keywords(model.__init__) or {})
-    own = {name: Own(value) for name, value in launched.items()}
+    own = {name: FromLauncher(value) for name, value in launched.items()}
     if is_agentpy(model):
         defaults, own = launched or file_parameters(model), {}
 
@@ -108,8 +113,6 @@ def _stepped(
     else:
         simulator = PlainSimulator(model, parameters, seed_globals)
     simulator.sequences, take = spec.sequences, simulator.take
-    reading.decisions.update(simulator._reading.decisions)
-    reading.doubts.update(simulator._reading.doubts)
     simulator._reading = reading
     simulator.take = lambda parameters: take(completed(parameters))  # type: ignore[method-assign]
     return simulator

@@ -10,9 +10,8 @@ from typing import Any
 
 from simsure_bridges.errors import InputError, SimsureError
 from simsure_bridges.python.constructor import construct
-from simsure_bridges.python.frameworks.mesa_model import GLOBAL_OFFSET
 from simsure_bridges.python.inspection.called_code import attributes, reachable, texts
-from simsure_bridges.python.seeds.global_generators import Seeder
+from simsure_bridges.python.seeds.global_generators import GLOBAL_OFFSET, Seeder
 from simsure_bridges.python.stepped.loops import PythonSimulator
 from simsure_bridges.python.stepped.unknown_observations import answered
 

@@ -15,14 +15,12 @@ from simsure_bridges.python.frameworks.mesa_builder import MesaBuilder
 from simsure_bridges.python.frameworks.mesa_collection import own_code
 from simsure_bridges.python.frameworks.mesa_reporters import Reporters
 from simsure_bridges.python.inspection.called_code import attributes
-from simsure_bridges.python.seeds.global_generators import Seeder
+from simsure_bridges.python.seeds.global_generators import GLOBAL_OFFSET, Seeder
 from simsure_bridges.python.stepped.loops import PythonSimulator
 from simsure_bridges.python.stepped.unknown_observations import answered
 
 _CELL_SPACES = ("mesa.discrete_space", "mesa.experimental.cell_space")
 _BOOKKEEPING = ("steps", "running", "time", "seed", "current_id", "agent_id_counter")
-# Mesa seeds `model.random` with the run's seed, and the global one must not repeat its numbers.
-GLOBAL_OFFSET = 2**31
 
 
 class MesaSimulator(PythonSimulator):

@@ -40,7 +40,7 @@ class WatchedStep:
 
     def collecting(self, caller: FrameType) -> None:
         self._acted_before = self._acted()
-        self._comes_first = _is_first_deed(caller)
+        self._comes_first = _is_first_action(caller)
 
     def _acted(self) -> bool:
         return self._agent_acted or _generator_states(self._model) != self._start
@@ -65,7 +65,7 @@ def _generator_states(model: Any) -> list[object]:
     return [*states, random.getstate()]
 
 
-def _is_first_deed(frame: FrameType) -> bool:
+def _is_first_action(frame: FrameType) -> bool:
     """Whether the function calls and assigns nothing above the line that it is at."""
     code = frame.f_code
     here = min(offset for offset, line in dis.findlinestarts(code) if line == frame.f_lineno)

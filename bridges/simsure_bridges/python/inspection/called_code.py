@@ -1,16 +1,12 @@
 """The model's own code that a function may run, judged by the names that it mentions."""
 
-import sysconfig
 from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
-from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from simsure_bridges.python.inspection.attributes import nested, values
-from simsure_bridges.python.source.locating import installed
-
-_STANDARD = sysconfig.get_path("stdlib")
+from simsure_bridges.python.source.locating import is_library
 
 
 def reachable(roots: Iterable[object], model: object, others: Iterable[type] = ()) -> set[CodeType]:
@@ -29,7 +25,7 @@ def reachable(roots: Iterable[object], model: object, others: Iterable[type] = (
         for function in {f for thing in things for f in _functions(thing)} - seen:
             seen.add(function)
             things += _captured(function)  # also what a library's decorator wraps
-            if not _is_library(function, package):
+            if not _belongs_to_library(function, package):
                 own = set(nested(function.__code__))
                 codes |= own
                 used = attributes(own) | texts(own)
@@ -71,9 +67,9 @@ def _captured(function: FunctionType) -> Iterator[object]:
             continue
 
 
-def _is_library(function: FunctionType, package: str) -> bool:
+def _belongs_to_library(function: FunctionType, package: str) -> bool:
     module, file = function.__module__ or "", function.__code__.co_filename
     if module.startswith("mesa."):
         return not module.startswith("mesa.examples")
-    foreign = installed(Path(file)) or file.startswith((_STANDARD, "<frozen"))
+    foreign = is_library(file) or file.startswith("<frozen")
     return foreign and module.partition(".")[0] != package

@@ -9,12 +9,11 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from functools import partial
 from itertools import islice
-from pathlib import Path
 from types import FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from simsure_bridges.python.inspection import attributes
-from simsure_bridges.python.source.locating import installed
+from simsure_bridges.python.source.locating import is_library
 
 if TYPE_CHECKING:
     Name = Callable[[], str]  # worked out only for what is found, as it can slow its holders
@@ -23,7 +22,6 @@ _MOST_OBJECTS = 2000
 _MOST_FOUND = 32
 _MOST_ITEMS = 8  # of one collection: its others are likely alike
 _PLAIN = (str, bytes, int, float, type(None))
-_LIBRARY = Path(random.__file__).parent
 
 _stirred: list[bytes] = []
 
@@ -145,5 +143,4 @@ def _is_own(module: object) -> bool:
     file = getattr(sys.modules.get(module), "__file__", None)
     if file is None or module == "__main__":
         return True
-    library = file.startswith(str(_LIBRARY)) or module.startswith("simsure_bridges")
-    return not library and not installed(Path(file))
+    return not is_library(file) and not module.startswith("simsure_bridges")

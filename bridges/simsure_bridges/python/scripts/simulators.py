@@ -4,8 +4,8 @@ import base64
 import inspect
 import sys
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
+from contextlib import ExitStack
 from copy import deepcopy
 from importlib import import_module
 from multiprocessing import spawn
@@ -19,15 +19,15 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.python.constructor import arguments, defaults_of
 from simsure_bridges.python.faults import own_traceback, translate_opening
+from simsure_bridges.python.patching import hide_plots, may_plot, replace, replace_module
 from simsure_bridges.python.pickling import unpickle
 from simsure_bridges.python.scripts import variables
 from simsure_bridges.python.scripts.children import preparation
 from simsure_bridges.python.scripts.own_modules import OwnModules
-from simsure_bridges.python.scripts.patches import hide_plots, may_plot, replace
 from simsure_bridges.python.scripts.series import PythonSeries
 from simsure_bridges.python.seeds.global_generators import Seeder
 from simsure_bridges.python.seeds.mixing import Mixing
-from simsure_bridges.python.source.locating import folder, import_root, own_files
+from simsure_bridges.python.source.locating import folder, import_root, module_name, own_files
 from simsure_bridges.whole_run.own_seeds import MODULUS, offset
 from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
@@ -42,7 +42,7 @@ class WholePython(PythonSeries):
         super().__init__(spec)
         self._spec, self._seed_globals = spec, seed_globals
         self._is_file = Path(spec.target).is_absolute()
-        self._module, own = own_files(spec)
+        self._module, own = module_name(spec), own_files(spec)
         self._file, home = own.get(self._module), folder(spec)
         texts = [base64.b64decode(spec.pickled), *(file.read_bytes() for file in own.values())]
         text = b"\n".join(texts).decode(errors="replace") + repr(spec.parameters)
@@ -81,20 +81,14 @@ class WholePython(PythonSeries):
     def close(self) -> None:
         self.cleanup.close()
 
-    @contextmanager
-    def _as_module(self, name: str) -> Iterator[ModuleType]:
+    def _new_module(self, name: str, stack: ExitStack) -> ModuleType:
         """An empty module for the model's file, which may well be called queue.py."""
         assert self._file
-        module, before = ModuleType(name), sys.modules.get(name)
+        module = ModuleType(name)
         module.__file__ = str(self._modules.places[self._module])
         module.__package__ = self._module.rpartition(".")[0] if "." not in self._file.stem else ""
-        sys.modules[name] = module
-        try:
-            yield module
-        finally:
-            del sys.modules[name]
-            if before is not None:
-                sys.modules[name] = before
+        replace_module(stack, name, module)
+        return module
 
 
 class ScriptSimulator(WholePython):
@@ -120,7 +114,8 @@ class ScriptSimulator(WholePython):
             state_horizon(name, self._reading)
         values = self._assign(parameters)
         self._seed_globals(seed)
-        with self._as_module("__main__") as module:
+        with ExitStack() as stack:
+            module = self._new_module("__main__", stack)
             try:
                 self._modules.execute(self._module, module)
             except SystemExit as error:
@@ -175,7 +170,7 @@ class FunctionSimulator(WholePython):
             # A spawned child finds its functions by that name, unless a library has it.
             taken = self._module in (*sys.modules, *getattr(sys, "stdlib_module_names", ()))
             odd = taken or not self._module.isidentifier()
-            found = stack.enter_context(self._as_module("_model_" if odd else self._module))
+            found = self._new_module("_model_" if odd else self._module, stack)
             self._modules.execute(self._module, found)
         else:
             found = import_module(spec.target)

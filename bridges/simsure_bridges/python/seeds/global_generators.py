@@ -5,10 +5,12 @@ from contextlib import ExitStack
 from types import ModuleType
 from typing import Callable  # noqa: UP035 (the other takes no subscript in Python 3.8)
 
+from simsure_bridges.python.patching import on_import
 from simsure_bridges.python.seeds.numba_seeds import HELPERS, divert_seeds, seed_numba
-from simsure_bridges.python.seeds.on_import import on_import
 
 Seeder = Callable[[int], None]
+# Mesa and AgentPy seed `model.random` with the run's seed. The global ones must not repeat it.
+GLOBAL_OFFSET = 2**31
 
 
 def global_seeder(cleanup: ExitStack) -> Seeder:

@@ -8,7 +8,7 @@ from operator import getitem
 from typing import Any
 
 from simsure_bridges.python.seeds.deferred import FIND_PACKAGE, Call
-from simsure_bridges.python.seeds.stand_ins import under_way
+from simsure_bridges.python.seeds.stand_ins import mixings
 
 _for_life = ExitStack()  # of a worker
 
@@ -17,7 +17,7 @@ def watching_batches(real: Callable[[Any], Any], watcher: type) -> Callable[[Any
     """A stand-in for `BatchedCalls.__reduce__`, which only a batch for another process meets."""
 
     def reduce(batch: Any) -> Any:
-        for mixing in under_way[-1:]:
+        for mixing in mixings[-1:]:
             mixing.out_of_reach("joblib's workers")
         make, arguments = real(batch)
         # The stand-ins must be there before the tasks, which may name them.
@@ -30,7 +30,7 @@ def watching_batches(real: Callable[[Any], Any], watcher: type) -> Callable[[Any
 
 
 def _start(watcher: type) -> None:
-    if not under_way:  # a forked worker mixes seeds, as the run does
+    if not mixings:  # a forked worker mixes seeds, as the run does
         _for_life.enter_context(watcher().applied())
 
 
@@ -39,12 +39,12 @@ class _Batch:
         self._batch = batch
 
     def __call__(self) -> Call:
-        unmixed = under_way[-1].unmixed = {}
+        unmixed = mixings[-1].unmixed = {}
         return Call(_arrive, self._batch(), unmixed)
 
 
 def _arrive(results: Any, unmixed: dict[str, set[int | str]]) -> Any:
-    for mixing in under_way[-1:]:
+    for mixing in mixings[-1:]:
         for place, seeds in unmixed.items():
             mixing.unmixed.setdefault(f"{place} in joblib's workers", set()).update(seeds)
     return results

@@ -7,26 +7,22 @@ import linecache
 import os
 import pickle
 import re
-import sysconfig
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache, partial
 from numbers import Integral
-from pathlib import Path
 from types import FrameType
 from typing import Any
 
+from simsure_bridges.python.patching import on_import, replace
 from simsure_bridges.python.seeds import numba_seeds
 from simsure_bridges.python.seeds.joblib_workers import watching_batches
-from simsure_bridges.python.seeds.on_import import on_import
-from simsure_bridges.python.seeds.stand_ins import KEY, OTHER, mixed, stand_ins, under_way
-from simsure_bridges.python.source.locating import installed
+from simsure_bridges.python.seeds.stand_ins import KEY, OTHER, mixed, mixings, stand_ins
+from simsure_bridges.python.source.locating import OUR_FOLDER, is_library
 from simsure_bridges.reading import SEEDS, Reading
 from simsure_bridges.whole_run.own_seeds import MIXED, MODULUS, UNREACHED, doubt_fixed, offset
 
-_OURS = f"{Path(__file__).parents[2]}{os.sep}"
-_STANDARD = sysconfig.get_path("stdlib")
 # Libraries with generators of their own: the name of each, and its usual ways to seed them.
 _LIBRARIES = {
     "torch": ("PyTorch", "manual_seed"),
@@ -132,7 +128,7 @@ class Mixing:
     def applied(self) -> Iterator[None]:
         with ExitStack() as stack:
             for owner, name, stand_in in stand_ins():
-                _replace(stack, owner, name, stand_in)
+                replace(stack, owner, name, stand_in)
             actions: dict[str, Any] = {
                 module: partial(self._mix_library, stack, *ways)
                 for module, ways in _LIBRARIES.items()
@@ -140,8 +136,8 @@ class Mixing:
             actions["joblib.parallel"] = partial(_watch_joblib, stack)
             actions[numba_seeds.HELPERS] = self._mix_numba
             stack.enter_context(on_import(actions))
-            under_way.append(self)
-            stack.callback(under_way.pop)
+            mixings.append(self)
+            stack.callback(mixings.pop)
             yield
         doubt_fixed(self._reading, self._run_seed, self.unmixed, self._keep)
 
@@ -156,7 +152,7 @@ class Mixing:
             inner, _, name = way.rpartition(".")
             owner = getattr(module, inner, None) if inner else module
             if real := getattr(owner, name, None):
-                _replace(stack, owner, name, mixed(real, kind=OTHER))
+                replace(stack, owner, name, mixed(real, kind=OTHER))
 
 
 class _Watching(Mixing):
@@ -176,12 +172,7 @@ class _Watching(Mixing):
 def _watch_joblib(stack: ExitStack, module: Any) -> None:
     batches = getattr(module, "BatchedCalls", None)
     if batches and "__reduce__" in vars(batches):
-        _replace(stack, batches, "__reduce__", watching_batches(batches.__reduce__, _Watching))
-
-
-def _replace(stack: ExitStack, owner: object, name: str, value: object) -> None:
-    stack.callback(setattr, owner, name, getattr(owner, name))
-    setattr(owner, name, value)
+        replace(stack, batches, "__reduce__", watching_batches(batches.__reduce__, _Watching))
 
 
 def _plain(given: Any, kind: str) -> Any:
@@ -219,16 +210,11 @@ def _models_frame(caller: FrameType) -> FrameType | None:
     """The line of the model that led here. None for our own calls, and a library's import."""
     frame: FrameType | None = caller
     outermost = None
-    while frame is not None and not frame.f_code.co_filename.startswith(_OURS):
+    while frame is not None and not frame.f_code.co_filename.startswith(OUR_FOLDER):
         file = frame.f_code.co_filename
         if file.startswith("<frozen importlib"):
             return None
-        if not _is_library(file):
+        if not is_library(file):
             return frame
         outermost, frame = frame, frame.f_back
     return outermost  # the model itself is installed
-
-
-@lru_cache(maxsize=1000)
-def _is_library(file: str) -> bool:
-    return file.startswith(_STANDARD) or installed(Path(file))

@@ -16,7 +16,7 @@ from importlib import import_module
 from types import FrameType
 from typing import Any
 
-from simsure_bridges.python.seeds.stand_ins import OTHER, under_way
+from simsure_bridges.python.seeds.stand_ins import OTHER, mixings
 
 HELPERS = "numba._helperlib"  # the module with the generators
 TOO_EARLY = (
@@ -40,9 +40,9 @@ def divert_seeds(helpers: Any) -> tuple[Callable[..., None], bool]:
     @ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_uint)  # type: ignore[untyped-decorator]
     def seed(state: int, given: int) -> None:
         try:
-            if under_way:
+            if mixings:
                 caller: FrameType | None = sys._getframe().f_back  # none in a thread of Numba's
-                given = under_way[-1].seed_for(given, caller, OTHER)
+                given = mixings[-1].seed_for(given, caller, OTHER)
         finally:
             helpers.rnd_seed(state, given)
 

@@ -22,7 +22,7 @@ _INSIDE_NUMPY = "mtrand bit_generator _generator _mt19937 _pcg64 _philox _sfc64"
 _KEYWORDS = ("seed", "a", "entropy")
 KEY, OTHER = "key", "other"  # kinds of seed: Philox's key, and that of a library other than NumPy
 
-under_way: list[Mixing] = []
+mixings: list[Mixing] = []  # of the runs under way, the innermost last
 
 
 def mixed(real: Callable[..., Any], position: int = 0, kind: str = "") -> Callable[..., Any]:
@@ -30,9 +30,9 @@ def mixed(real: Callable[..., Any], position: int = 0, kind: str = "") -> Callab
 
     @wraps(real)
     def call(*arguments: Any, **keywords: Any) -> Any:
-        if not under_way:
+        if not mixings:
             return real(*arguments, **keywords)
-        mixing, caller = under_way[-1], sys._getframe(1)
+        mixing, caller = mixings[-1], sys._getframe(1)
         while caller.f_globals is globals() and caller.f_back:
             caller = caller.f_back
         if kind == "Philox":  # it takes a key in place of a seed
@@ -55,14 +55,14 @@ def _watched(real: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(real)
     def call(*arguments: Any, **keywords: Any) -> Any:
         result = real(*arguments, **keywords)
-        if under_way:
-            under_way[-1].watch_state([*arguments, *keywords.values()][-1], sys._getframe(1))
+        if mixings:
+            mixings[-1].watch_state([*arguments, *keywords.values()][-1], sys._getframe(1))
         return result
 
     return call
 
 
-class _Twin:
+class _EqualStandIn:
     """A stand-in that equals the real function, by which Numba looks up how to compile a call."""
 
     def __init__(self, real: Callable[..., Any], module: str) -> None:
@@ -124,7 +124,7 @@ def _diverting(stand_ins: dict[str, Any]) -> type:
 def stand_ins() -> list[tuple[object, str, object]]:
     """Each with its owner and its name."""
     found: list[tuple[object, str, object]] = [
-        (random, "seed", _Twin(random.seed, "random")),
+        (random, "seed", _EqualStandIn(random.seed, "random")),
         (random, "setstate", _watched(random.setstate)),
         (random.Random, "seed", mixed(random.Random.seed, 1)),
         (random.Random, "setstate", _watched(random.Random.setstate)),
@@ -141,7 +141,7 @@ def _in_numpy() -> Iterator[tuple[object, str, object]]:
     for name in _NUMPY.split():
         if real := getattr(library, name, None):
             made[name] = _mixed_class(real) if isinstance(real, type) else mixed(real)
-    made["seed"] = _Twin(library.seed, "numpy.random")
+    made["seed"] = _EqualStandIn(library.seed, "numpy.random")
     for name, stand_in in made.items():
         yield library, name, stand_in
     diverting = _diverting(made)

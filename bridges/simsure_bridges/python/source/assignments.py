@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from simsure_bridges.errors import InputError
+from simsure_bridges.python.source.parsing import dotted
 from simsure_bridges.whole_run import tables
 from simsure_bridges.whole_run.settings import Assignment, Setting
 
@@ -33,14 +34,6 @@ def replace_assignments(
     for body, _ in list(_bodies(tree, is_main=True)):
         body[:] = [new for node in body for new in _replaced(node, file, values, merge)]
     ast.fix_missing_locations(tree)
-
-
-def dotted(node: ast.expr) -> str:
-    if isinstance(node, ast.Attribute):
-        return f"{dotted(node.value)}.{node.attr}"
-    if isinstance(node, ast.Subscript):  # as in Base[int]
-        return dotted(node.value)
-    return node.id if isinstance(node, ast.Name) else ""
 
 
 def _bodies(

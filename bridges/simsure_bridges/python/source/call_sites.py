@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from types import CodeType
 from typing import NamedTuple
 
-from simsure_bridges.python.source.assignments import dotted
+from simsure_bridges.python.source.parsing import dotted, walk_outside
 
 ANY = "*"  # stands for arguments whose names are not known
 _LOOPS = (ast.For, ast.While, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -26,7 +26,7 @@ def is_seed(name: str) -> bool:
 def calls(tree: ast.Module) -> Iterator[tuple[str, ast.Call]]:
     """The calls outside classes, each with the own name of what it calls."""
     aliases = _aliases(tree)
-    for node in _outside_classes(tree):
+    for node in walk_outside(tree, ast.ClassDef):
         if isinstance(node, ast.Call):
             name = dotted(node.func).rpartition(".")[2]
             yield aliases.get(name, name), node
@@ -54,7 +54,7 @@ def passed(call: ast.Call, names: Sequence[str] = ()) -> dict[str, ast.expr]:
 def later_changes(tree: ast.Module, callee: str) -> list[ast.Attribute]:
     """Attributes that are assigned on what `callee` built. Mesa's `running` is no setting."""
     sites = [call for name, call in calls(tree) if name == callee]
-    nodes = list(_outside_classes(tree))
+    nodes = list(walk_outside(tree, ast.ClassDef))
     built = (it for it in nodes if isinstance(it, ast.Assign) and it.value in sites)
     starts = tuple(f"{dotted(target)}." for it in built for target in it.targets)
     stored = (it for it in nodes if isinstance(it, ast.Attribute) and type(it.ctx) is ast.Store)
@@ -140,10 +140,3 @@ def _names(node: ast.AST) -> set[str]:
 
 def _aliases(tree: ast.Module) -> dict[str, str]:
     return {it.asname: it.name for it in ast.walk(tree) if isinstance(it, ast.alias) and it.asname}
-
-
-def _outside_classes(node: ast.AST) -> Iterator[ast.AST]:
-    for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.ClassDef):
-            yield child
-            yield from _outside_classes(child)

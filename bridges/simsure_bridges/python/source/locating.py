@@ -1,7 +1,9 @@
 """A model's source files: finding them without running them."""
 
 import ast
+import os
 import sys
+import sysconfig
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +15,8 @@ from pathlib import Path
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError
 from simsure_bridges.python.source.parsing import parse
+
+OUR_FOLDER = f"{Path(__file__).parents[2]}{os.sep}"
 
 
 def locate(module: str, path: Sequence[str]) -> Path | None:
@@ -53,6 +57,7 @@ def model_files(spec: ModelSpec) -> dict[str, Path]:
     if Path(spec.target).is_absolute():
         file = Path(spec.target)
         name, folders = place(file)
+        folders += spec.options.get("path", ())
     else:
         name = spec.target
         located = locate(name, spec.options.get("path", ()))
@@ -60,8 +65,6 @@ def model_files(spec: ModelSpec) -> dict[str, Path]:
             return {}
         file = located
         folders = [str(import_root(name, file))]
-    if "path" in spec.options and Path(spec.target).is_absolute():
-        folders += spec.options["path"]
     files, waiting = {name: file}, [name]
     while waiting and not installed(file):
         importer = waiting.pop()
@@ -79,23 +82,36 @@ def import_root(module: str, file: Path) -> Path:
     return file.parents[min(module.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
 
 
-def own_files(spec: ModelSpec) -> tuple[str, dict[str, Path]]:
-    """The name of the model's module, and the user's own files that a whole run executes."""
-    files = model_files(spec)
-    module = next(iter(files), spec.target)
-    for name in spec.options.get("modules", ()):  # that a pickled function uses
-        files.update(model_files(replace(spec, target=name, pickled="")))
-    return module, {n: f for n, f in files.items() if not installed(f) or f == Path(spec.target)}
+def all_files(spec: ModelSpec) -> Iterator[tuple[str, Path]]:
+    """`model_files`, and those of the modules that a pickled model uses."""
+    yield from model_files(spec).items()
+    for name in spec.options.get("modules", ()):
+        yield from model_files(replace(spec, target=name, pickled="")).items()
+
+
+def own_files(spec: ModelSpec) -> dict[str, Path]:
+    """By module name: the user's own files, which a whole run executes."""
+    files = dict(all_files(spec))
+    return {n: f for n, f in files.items() if not installed(f) or f == Path(spec.target)}
+
+
+def module_name(spec: ModelSpec) -> str:
+    return place(Path(spec.target))[0] if Path(spec.target).is_absolute() else spec.target
 
 
 def folder(spec: ModelSpec) -> Path:
     """That of the model's file, or else the user's."""
-    module, own = own_files(spec)
-    return own[module].parent if module in own else Path(spec.directory or ".").absolute()
+    file = own_files(spec).get(module_name(spec))
+    return file.parent if file else Path(spec.directory or ".").absolute()
 
 
 def installed(file: Path) -> bool:
     return not {"site-packages", "dist-packages"}.isdisjoint(file.parts)
+
+
+@lru_cache(maxsize=1000)  # it is asked for each frame of each call that sets a seed
+def is_library(file: str) -> bool:
+    return file.startswith(sysconfig.get_path("stdlib")) or installed(Path(file))
 
 
 def _imported_by(importer: str, file: Path) -> Iterator[str]:

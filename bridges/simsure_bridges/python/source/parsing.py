@@ -1,9 +1,10 @@
-"""From a Python file to its syntax tree, or to a message about its syntax."""
+"""From a Python file to its syntax tree or a message about its syntax, and ways to read a tree."""
 
 import ast
 import linecache
 import re
 import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.util import decode_source
 from pathlib import Path
@@ -34,6 +35,13 @@ def parse(path: Path) -> ast.Module:
     return tree
 
 
+def parse_all(files: Iterable[Path]) -> Iterator[ast.Module]:
+    """Leaves out compiled code, and a file with a fault, which importing it will name."""
+    for file in files:
+        with suppress(InputError):
+            yield parse(file)
+
+
 def syntax_error(error: SyntaxError) -> InputError:
     line, column = (error.text or "").rstrip(), error.offset or 1
     message = f"{error.filename}, line {error.lineno}: syntax error: {error.msg}"
@@ -50,3 +58,20 @@ def _decode(path: Path) -> str:
         if b"\0" not in data:
             return decode_source(data)  # as Python does, by the file's coding line
     return read_text(path, "model file")
+
+
+def dotted(node: ast.expr) -> str:
+    """As in "a.b.c"; empty for what is no name."""
+    if isinstance(node, ast.Attribute):
+        return f"{dotted(node.value)}.{node.attr}"
+    if isinstance(node, ast.Subscript):  # as in Base[int]
+        return dotted(node.value)
+    return node.id if isinstance(node, ast.Name) else ""
+
+
+def walk_outside(node: ast.AST, *kinds: type) -> Iterator[ast.AST]:
+    """The nodes below it, without those of these kinds and all within them."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, kinds):
+            yield child
+            yield from walk_outside(child, *kinds)

@@ -2,21 +2,15 @@
 
 import ast
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
-from simsure_bridges.errors import InputError
-from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.python.source.parsing import parse_all
 
 _NAMES = ("set", "frozenset", "hash", "networkx", "nx")  # networkx answers with sets
 
 
 def uses_sets(files: Iterable[Path]) -> bool:
-    for file in files:
-        with suppress(InputError):
-            if file.suffix == ".py" and _makes_a_set(parse(file)):
-                return True
-    return False
+    return any(map(_makes_a_set, parse_all(file for file in files if file.suffix == ".py")))
 
 
 def _makes_a_set(tree: ast.AST) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ast
 import re
-import sys
 from contextlib import ExitStack
 from pathlib import Path
 from types import ModuleType
@@ -12,7 +11,8 @@ from typing import Any
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, ModelError
-from simsure_bridges.python.importing import running_as
+from simsure_bridges.python.importing import run_as
+from simsure_bridges.python.patching import replace_module
 from simsure_bridges.python.seeds.global_generators import Seeder
 from simsure_bridges.python.source.parsing import parse
 from simsure_bridges.python.stepped.loops import PythonSimulator
@@ -111,13 +111,9 @@ def _wrapper(script: Path, cleanup: ExitStack) -> Any:
     vars(gateway).update(dict.fromkeys(names, _Gateway))
     vars(package).update(java_gateway=gateway, __path__=[])
     for module in (package, gateway):
-        if module.__name__ in sys.modules:
-            cleanup.callback(sys.modules.update, {module.__name__: sys.modules[module.__name__]})
-        cleanup.callback(sys.modules.pop, module.__name__, None)
-        sys.modules[module.__name__] = module
+        replace_module(cleanup, module.__name__, module)
     try:
-        with running_as("__main__", script, _PORTS):
-            pass
+        run_as("__main__", script, _PORTS)
     except _HandedOver as handed:
         return handed.args[0]
     raise InputError(
