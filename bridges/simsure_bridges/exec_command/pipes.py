@@ -1,132 +1,119 @@
-"""A running program: requests go in, and answers or the news of its death come out."""
+"""Our ends of a program's three pipes, served at once so that a full one blocks nothing."""
 
 import os
-import signal
-import subprocess
+import queue
+import select
+import sys
+import threading
 import time
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from pathlib import Path
+from typing import IO
 
-from simsure_bridges.errors import InputError, Lost
-from simsure_bridges.exec_command.answers import Answers
-from simsure_bridges.exec_command.ends import ERRORS, OUTPUT, ROOM, Ends
-from simsure_bridges.exec_command.silence import Replay, Silence
+# What `wait` reports: room for requests, or what the program printed, which at its end is empty.
+ROOM, OUTPUT, ERRORS = range(3)
+Events = dict[int, bytes]
 
-_TICK_MS = 100
-_TAIL_BYTES = 2000
-_LINGER_MS = 20
-_LAST_READS = 20
+_READ_BYTES = 1 << 16
 
 
-class Program:
-    def __init__(self, command: list[str], folder: Path) -> None:
-        pipe = subprocess.PIPE
-        try:
-            # It stays in the worker's process group, and so ends with the worker.
-            self._child = subprocess.Popen(
-                command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0
-            )
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"The program {command[0]} cannot be started: {error}. "
-                "If it is a script, put its interpreter before it."
-            ) from None
-        assert self._child.stdin and self._child.stdout and self._child.stderr
-        self._ends = Ends(self._child.stdin, self._child.stdout, self._child.stderr)
-        self._silence = Silence(command, folder, self._child.pid)
-        self._tail = b""
-        self._answered = False
+class PolledPipes:
+    def __init__(self, requests: IO[bytes], output: IO[bytes], errors: IO[bytes]) -> None:
+        self._pipes = requests, output, errors
+        self._input = requests.fileno()
+        self._kinds = {self._input: ROOM, output.fileno(): OUTPUT, errors.fileno(): ERRORS}
+        os.set_blocking(self._input, False)
+        self._poll = select.poll()
+        self._poll.register(output, select.POLLIN)
+        self._poll.register(errors, select.POLLIN)
 
-    def greet(self, request: bytes) -> None:
-        """Send a first request that needs no answer. A banner then cannot pass for an answer."""
-        nothing = Answers(0)
-        self.exchange([request], nothing, tuple)
-        pause = 1
-        while self._ends.unread() == len(request):
-            if not self._listen(nothing, pause):
-                self._silence.expect_reading()
-            pause = min(2 * pause, _TICK_MS)
-        self._silence.end()
-        self._listen(nothing, _LINGER_MS)
+    def write(self, data: bytes) -> int:
+        """The bytes taken. Raises BlockingIOError or BrokenPipeError."""
+        return os.write(self._input, data)
 
-    def exchange(self, requests: Iterable[bytes], answers: Answers, replay: Replay) -> None:
-        """Send the requests and collect their answers. `replay` gives the whole run's requests."""
-        pieces: Iterator[bytes] = iter(requests)
-        unsent = next(pieces, b"")
-        self._listen(Answers(0), 0)
-        while (unsent := self._send(unsent, pieces, answers)) or answers.missing:
-            if self._listen(answers, _TICK_MS, writing=bool(unsent)):
-                self._silence.end()
-            elif answers.missing:
-                self._silence.expect_answers(answers, replay)
-        if answers.expected and not self._answered:
-            self._answered = True
-            self._listen(answers, _LINGER_MS)
+    def wait(self, milliseconds: int, writing: bool = False) -> Events:
+        if writing:
+            self._poll.register(self._input, select.POLLOUT)
+        events = {}
+        for pipe, _ in self._poll.poll(milliseconds):
+            kind = self._kinds[pipe]
+            events[kind] = b"" if kind == ROOM else os.read(pipe, _READ_BYTES)
+            if kind == ERRORS and not events[kind]:
+                self._poll.unregister(pipe)
+        if writing:
+            self._poll.unregister(self._input)
+        return events
 
-    def last_errors(self) -> str:
-        for _ in range(_LAST_READS):
-            if not (events := self._ends.wait(_LINGER_MS)):
-                break
-            self._keep(events.get(ERRORS, b""))
-        tail = self._tail.decode(errors="replace").strip()
-        return tail and f"The program's last output on stderr:\n{tail}"
+    def unread(self) -> int:
+        """The bytes that wait in the input pipe; 0 where the system does not tell."""
+        import fcntl
+        import termios
+
+        with suppress(OSError):
+            count = fcntl.ioctl(self._input, termios.FIONREAD, bytes(4))
+            return int.from_bytes(count, sys.byteorder)
+        return 0
 
     def close(self) -> None:
-        self._silence.end()
-        self._ends.close()
-        with suppress(subprocess.TimeoutExpired):
-            self._child.wait(0.5)
-        self._child.kill()
-        self._child.wait()
+        for pipe in self._pipes:
+            pipe.close()
 
-    def _send(self, unsent: bytes, pieces: Iterator[bytes], answers: Answers) -> bytes:
-        """Write what the pipe takes; return the rest of the current piece."""
-        try:
-            while unsent:
-                unsent = unsent[self._ends.write(unsent) :] or next(pieces, b"")
-        except BlockingIOError:
-            pass
-        except BrokenPipeError:
-            while self._listen(answers, _TICK_MS):  # what it printed first may tell why
-                pass
-            raise self._obituary("closed its input") from None
-        return unsent
 
-    def _listen(self, answers: Answers, milliseconds: int, writing: bool = False) -> bool:
-        """Take in what the program prints; whether it answered or made room for requests."""
+class ThreadedPipes:
+    """Windows cannot poll a pipe, so each has a thread, which alone may close it."""
+
+    def __init__(self, requests: IO[bytes], output: IO[bytes], errors: IO[bytes]) -> None:
+        self._unsent: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._events: queue.Queue[tuple[int, bytes]] = queue.Queue(16)
+        self._closed = self._broken = False
+        threading.Thread(target=self._send, args=[requests], daemon=True).start()
+        for arguments in ((OUTPUT, output), (ERRORS, errors)):
+            threading.Thread(target=self._receive, args=arguments, daemon=True).start()
+
+    def write(self, data: bytes) -> int:
+        if self._broken:
+            raise BrokenPipeError
+        if not self._unsent.empty():
+            raise BlockingIOError
+        self._unsent.put(data)
+        return len(data)
+
+    def wait(self, milliseconds: int, writing: bool = False) -> Events:
         deadline = time.monotonic() + milliseconds / 1000
-        # A child of the program may hold the pipes open, so its own end is looked for too.
-        ended = False
-        while True:
-            events = self._ends.wait(milliseconds, writing)
-            self._keep(events.get(ERRORS, b""))
-            if OUTPUT in events:
-                if not events[OUTPUT]:
-                    raise self._obituary("closed its output")
-                answers.feed(events[OUTPUT])
-            if OUTPUT in events or ROOM in events:
-                return True
-            if events:
-                if time.monotonic() >= deadline:
-                    return False
-            elif ended:
-                raise self._obituary("ended")
-            elif not milliseconds or self._child.poll() is None:
-                return False
-            else:
-                ended = True  # what it printed last may have come since
+        with suppress(queue.Empty):
+            while True:
+                kind, data = self._events.get(timeout=max(0.0, deadline - time.monotonic()))
+                if kind != ROOM or writing:
+                    return {kind: data}
+        return {}
 
-    def _keep(self, data: bytes) -> None:
-        if data:
-            self._tail = (self._tail + data)[-_TAIL_BYTES:]
-            with suppress(OSError):
-                os.write(2, data)  # the worker's log
+    def unread(self) -> int:
+        return 0
 
-    def _obituary(self, cause: str) -> Lost:
-        with suppress(subprocess.TimeoutExpired):
-            status = self._child.wait(1)
-            if status < 0:
-                return Lost(f"the program died of signal {-status} ({signal.strsignal(-status)}).")
-            cause = f"exited with status {status}"
-        return Lost(f"the program {cause}. It must read and answer requests until its input ends.")
+    def close(self) -> None:
+        self._closed = True
+        self._unsent.put(b"")
+
+    def _send(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError), pipe:
+            while data := self._unsent.get():
+                with suppress(queue.Full):  # whoever waits will then be woken anyway
+                    self._events.put_nowait((ROOM, b""))
+                while data:
+                    data = data[pipe.write(data) :]
+        self._broken = True
+        self._tell(ROOM, b"")
+
+    def _receive(self, kind: int, pipe: IO[bytes]) -> None:
+        with suppress(OSError), pipe:
+            while not self._closed and (data := pipe.read(_READ_BYTES)):
+                self._tell(kind, data)
+        self._tell(kind, b"")
+
+    def _tell(self, kind: int, data: bytes) -> None:
+        while not self._closed:
+            with suppress(queue.Full):
+                return self._events.put((kind, data), timeout=0.1)
+        return None
+
+
+Pipes = ThreadedPipes if sys.platform == "win32" else PolledPipes

@@ -8,7 +8,7 @@ from pathlib import Path
 from simsure_bridges.contract.arrays import Floats, Integers
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.exec_command.answers import Answers
-from simsure_bridges.exec_command.pipes import Program
+from simsure_bridges.exec_command.program import Program
 from simsure_bridges.simulator import Simulator
 
 _NEXT = b"next\n"

@@ -9,8 +9,8 @@ from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.cache import cached
 from simsure_bridges.java import classpath
-from simsure_bridges.java.compiling import Source, read_source, stage
 from simsure_bridges.java.jdk import Jdk, find_jdk
+from simsure_bridges.java.source_files import Source, read_source, stage
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from simsure_bridges.python.source.parsing import dotted, parse
 from simsure_bridges.python.stepped.classes import choose_class, is_agentpy, is_model
 from simsure_bridges.reading import MODEL, PARAMETERS, Reading
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.settings import file_name
+from simsure_bridges.whole_run.parameters import file_name
 
 
 def choose(

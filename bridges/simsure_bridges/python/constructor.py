@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.python.faults import own_traceback
+from simsure_bridges.whole_run.own_seeds import seed_as_parameter
 
 Built = TypeVar("Built")
 
@@ -63,7 +64,7 @@ def matched(
     names = [name for name in taken if name != "*" and name not in ours]
     for name in given:
         if name in ours:
-            raise InputError(f'simsure sets "{name}" for each run. Use --seed to fix the seeds.')
+            raise seed_as_parameter(name)
         if name not in names and "*" not in taken:
             raise InputError(f'{owner} has no parameter "{name}". {suggest(name, names)}')
     needed = [n for n in names if n not in given and taken[n].default is inspect.Parameter.empty]

@@ -28,7 +28,7 @@ from simsure_bridges.python.stepped.integrator import IntegratorSimulator
 from simsure_bridges.python.stepped.loops import PythonSimulator
 from simsure_bridges.python.stepped.plain import PlainSimulator
 from simsure_bridges.reading import Reading
-from simsure_bridges.whole_run.tables import over_defaults
+from simsure_bridges.whole_run.nested_parameters import over_defaults
 
 
 def open_here(spec: ModelSpec) -> PythonSimulator | WholePython:

@@ -1,4 +1,4 @@
-"""The process's one R: starting it, and handing it values."""
+"""The process's one R: starting it, handing it values, and calling our R code."""
 
 import os
 import signal
@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from simsure_bridges.errors import InputError
+from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.files.code import is_clean, read_code
 from simsure_bridges.r.installation import rpy2_advice
 
@@ -87,3 +87,27 @@ def to_r(value: Any) -> Any:
     if all(isinstance(item, str) for item in items):
         return r.StrSexpVector(items)
     return r.ListSexpVector([to_r(item) for item in items])
+
+
+def answer(result: Any) -> Any:
+    """What a function of the bridge's R side gave. Its failure is raised."""
+    if not isinstance(result, interface().StrSexpVector):
+        return result
+    kind, message, calls, steps, asked = result
+    if kind == "input":
+        raise InputError(message)
+    raise ModelError(message, detail=calls, observation=asked or None, step=int(steps) or None)
+
+
+@cache
+def _whole_run_code() -> Any:
+    base = interface().baseenv
+    environment = base["new.env"](parent=base["environment"](functions()["guarded"]))
+    for name in ("seeds.R", "whole.R", "variables.R"):
+        base["sys.source"](str(Path(__file__).with_name(name)), environment)
+    return environment
+
+
+def call(function: str, *arguments: Any) -> Any:
+    """A function of the R code that makes whole runs."""
+    return answer(_whole_run_code()[function](*map(to_r, arguments)))

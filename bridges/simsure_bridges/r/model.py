@@ -9,12 +9,12 @@ import numpy as np
 
 from simsure_bridges.contract.arrays import Floats, Integers
 from simsure_bridges.contract.parameters import Parameters
-from simsure_bridges.errors import InputError, ModelError, suggest
-from simsure_bridges.r.embedded import functions, interface, to_r
+from simsure_bridges.errors import InputError, suggest
+from simsure_bridges.r.embedded import answer, functions, interface, to_r
 from simsure_bridges.r.generator import generators
 from simsure_bridges.reading import Reading
 from simsure_bridges.simulator import Simulator
-from simsure_bridges.whole_run.tables import doubt_dropped
+from simsure_bridges.whole_run.nested_parameters import doubt_dropped
 
 _MAX_SEED = 2**31 - 1
 _FORMS = {"numeric": "a number such as 0.5", "logical": "true or false"}
@@ -45,16 +45,6 @@ def doubt_tables(
 
 def entries(paths: list[str]) -> tuple[tuple[str, ...], ...] | None:
     return None if "" in paths else tuple(tuple(path.split("\x1e")) for path in paths)
-
-
-def answer(result: Any) -> Any:
-    """What a function of the bridge's R side gave. Its failure is raised."""
-    if not isinstance(result, interface().StrSexpVector):
-        return result
-    kind, message, calls, steps, asked = result
-    if kind == "input":
-        raise InputError(message)
-    raise ModelError(message, detail=calls, observation=asked or None, step=int(steps) or None)
 
 
 class RSimulator(Simulator):

@@ -1,15 +1,13 @@
 """The series among the variables that an R run left. variables.R finds them."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from simsure_bridges.r.calls import call
+from simsure_bridges.r.embedded import call
 from simsure_bridges.whole_run import clocks
 from simsure_bridges.whole_run.clocks import Clock
-from simsure_bridges.whole_run.names import clock_rank, first_beside
 from simsure_bridges.whole_run.replay import WholeRunSimulator
 from simsure_bridges.whole_run.trajectory import Trajectory, several_columns
 
@@ -24,7 +22,7 @@ class RSeries(WholeRunSimulator):
             raise several_columns(name, list(shape), f"{name}[{',1' * (len(shape) - 1)}]")
         numbers = np.array(values).tolist()
         counted = Trajectory(numbers, range(1, len(numbers) + 1))
-        found = clocks.with_steps(name, counted, self._clocks(name, *beside), self._wish)
+        found = clocks.with_steps(name, counted, self._clocks(name, *beside), self._step_options)
         # A table of one row is a series only by its clock.
         is_number = len(numbers) == 1 and not (is_series[0] and found.has_clock)
         return Trajectory(numbers) if is_number else found
@@ -37,20 +35,14 @@ class RSeries(WholeRunSimulator):
         return dict(zip(names, np.array(values).tolist(), strict=True))
 
     def _clocks(self, name: str, index: Any, is_table: Any, holders: Any) -> Iterator[Clock]:
-        chosen = self._wish.name
         for label, times in zip(index.names if len(index) else (), index, strict=True):
             yield Clock(label, np.array(times).tolist, clocks.OTHER_INDEX)
-        for distance, keys in enumerate(holders):
-            role = clocks.COLUMN if is_table[0] and not distance else clocks.NEARBY
-            for key in keys:
-                if key == chosen or clock_rank(key) is not None:
-                    yield Clock(key, partial(_series, key, distance + 1), role, distance)
-        if first := first_beside(name, 1):
-            yield Clock(first, partial(_series, first, 0), clocks.FIRST, len(holders))
-        if chosen:
-            yield Clock(chosen, partial(_series, chosen, 0), clocks.NEARBY, len(holders))
+        yield from clocks.among_variables(
+            name, holders, _series, self._step_options, is_table=is_table[0], counts_from=1
+        )
 
 
-def _series(name: str, holder: int) -> list[float]:
+def _series(name: str, distance: int | None) -> list[float]:
+    holder = 0 if distance is None else distance + 1
     numbers: list[float] = np.array(call("clock_values", name, holder)[0]).tolist()
     return numbers

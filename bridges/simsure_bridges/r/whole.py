@@ -6,16 +6,23 @@ from typing import Any
 
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
-from simsure_bridges.r.calls import call
+from simsure_bridges.r.embedded import call
 from simsure_bridges.r.forms import related_code
 from simsure_bridges.r.model import check_parameters, check_seed, doubt_tables, entries
-from simsure_bridges.r.seeds import state_seeds
 from simsure_bridges.r.series import RSeries
+from simsure_bridges.reading import SEEDS, Reading
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.own_seeds import MODULUS, offset
+from simsure_bridges.whole_run.own_seeds import (
+    MIXED,
+    MODULUS,
+    UNREACHED,
+    doubt_fixed,
+    offset,
+    seed_as_parameter,
+)
+from simsure_bridges.whole_run.parameters import Assignment, ScriptParameters, state_arguments
 from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
-from simsure_bridges.whole_run.settings import Assignment, Landing, state_arguments, state_horizon
 
 
 class WholeR(RSeries):
@@ -32,11 +39,13 @@ class WholeR(RSeries):
         if not spec.name:
             self.elsewhere = f"For what a function returns, name it: {script}:FUNCTION."
             if not works[0]:
-                raise _formless(script, list(defined))
-            self._landing = Landing(self._path, spec.directory, spec.options, self._reading)
+                raise _no_model(script, list(defined))
+            self._script_parameters = ScriptParameters(
+                self._path, spec.directory, spec.options, self._reading
+            )
             if not sources[0]:  # or else only a run can tell
                 named = dict.fromkeys(filter(None, [self.horizon])) | spec.parameters
-                self._landing.state(named, _assignments(assigned))
+                self._script_parameters.state(named, _assignments(assigned))
 
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
         check_seed(seed)
@@ -52,23 +61,21 @@ class WholeR(RSeries):
                     self._script(seed, parameters)
             finally:
                 seeded, notes = call("end_run")
-        state_seeds(self._reading, seeded)
+        _state_seeds(self._reading, seeded)
         for note in notes:
             self.note(note)
 
     def _script(self, seed: int, parameters: dict[str, Any]) -> None:
-        landing = self._landing
         settings = {
             each.key: each._asdict() | {"value": parameters[each.key]}
-            for each in landing.settings(parameters)
+            for each in self._script_parameters.settings(parameters)
         }
         assigned, changed = call("run_file", seed, settings)
         if parameters:
-            landing.state(parameters, _assignments(assigned))
-        for name in parameters.keys() - self.parameters.keys():
-            state_horizon(name, self._reading)
+            self._script_parameters.state(parameters, _assignments(assigned))
+        self._state_horizon()
         for name in changed:
-            landing.state_changed(name)
+            self._script_parameters.state_changed(name)
 
     def _function(self, seed: int) -> None:
         # What its file draws must not be drawn again in the call.
@@ -83,14 +90,11 @@ class WholeR(RSeries):
         parameters = self.with_horizon()
         check_parameters(parameters, taken)
         state_arguments(self._name, self.parameters, taken, self._reading)
-        for name in parameters.keys() - self.parameters.keys():
-            state_horizon(name, self._reading)
+        self._state_horizon()
         doubt_tables(self._name, parameters, self.options, self._reading)
         for name in [name for name in SEED_NAMES if name in taken][:1]:
             if name in parameters:
-                raise InputError(
-                    f'simsure sets "{name}" for each run. Use --seed to fix the seeds.'
-                )
+                raise seed_as_parameter(name)
             parameters[name] = seed
         call("run_function", self._name, seed, parameters)
 
@@ -106,7 +110,7 @@ def _assignments(texts: Iterable[str]) -> list[Assignment]:
     return found
 
 
-def _formless(script: str, defined: list[str]) -> InputError:
+def _no_model(script: str, defined: list[str]) -> InputError:
     start = f"{script} defines no function called model, and as a script it computes nothing."
     if not defined:
         return InputError(
@@ -118,3 +122,19 @@ def _formless(script: str, defined: list[str]) -> InputError:
         f"{start} Name the function that makes a run and returns its series, as in:\n"
         f"    {command}\nIts functions: {', '.join(defined[:20])}."
     )
+
+
+def _state_seeds(reading: Reading, seeded: Any) -> None:
+    """What seeds.R did with a run's seeds."""
+    places, unreached, lines, seeds = seeded
+    for place in places:
+        reading.decide(SEEDS, place, MIXED)
+    for generator in unreached:
+        reading.decide(SEEDS, generator, UNREACHED)
+    unmixed: dict[str, set[int | str]] = {}
+    for line in lines:
+        seed, _, place = line.partition(" ")
+        unmixed.setdefault(place, set()).add(int(seed) if seed.lstrip("-").isdigit() else seed)
+    if unmixed:
+        run_seed, *keep = map(int, seeds)
+        doubt_fixed(reading, run_seed, unmixed, keep)

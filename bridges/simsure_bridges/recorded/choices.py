@@ -20,7 +20,7 @@ def state_choices(runs: RecordedRuns, run: int, observed: Iterable[str], reading
     within = " in one file" if runs.is_folder else ""
     by = f"the rows with one value of {columns}{within}" if columns else "a file"
     reading.decide(ROWS, "", f"A run is {by}.")
-    if runs.repeats_steps and not runs.wish.is_timed:
+    if runs.repeats_steps and not runs.step_options.is_timed:
         reading.decide(ROWS, "", "Rows that repeat a step count once.")
     for part in runs.parts:
         if isinstance(part, Table) and part.left_out:
@@ -38,13 +38,17 @@ def state_choices(runs: RecordedRuns, run: int, observed: Iterable[str], reading
 
 def _state_steps(runs: RecordedRuns, run: int, observed: set[str], reading: Reading) -> None:
     if column := runs.step_column:
-        choice = runs.wish.choice(column) if runs.wish.is_timed else clocks.from_column(column)
+        choice = (
+            runs.step_options.choice(column)
+            if runs.step_options.is_timed
+            else clocks.from_column(column)
+        )
     else:
         count = len(runs.steps[runs.rows(run)])
         counted = Trajectory([0.0] * count, range(1, count + 1))
         others = [name for name in runs.names if observed != {name}]
         columns = [clocks.Clock(n, partial(_times, runs, run, n), clocks.NEARBY) for n in others]
-        found = clocks.with_steps("", counted, columns, runs.wish)
+        found = clocks.with_steps("", counted, columns, runs.step_options)
         choice = found.choice
         if found.doubt:
             reading.doubt(found.doubt)

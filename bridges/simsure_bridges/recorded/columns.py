@@ -11,18 +11,18 @@ from simsure_bridges.recorded import roles
 from simsure_bridges.recorded.folders import named_parameters
 from simsure_bridges.recorded.frames import Frame
 from simsure_bridges.recorded.roles import Value, value_of
-from simsure_bridges.whole_run.clocks import Wish, flag
+from simsure_bridges.whole_run.clocks import StepOptions, step_flag
 from simsure_bridges.whole_run.names import step_names
 
 Part = Table | Frame
 
 
 def clock_column(part: Part, options: Mapping[str, Any], label: str) -> str | None:
-    wish, usual = Wish.of(options), step_names(part.names)
+    step_options, usual = StepOptions.of(options), step_names(part.names)
     likeliest = roles.steps_column(part.names, options, label)
-    if wish.is_timed and likeliest is None:
-        raise InputError(f"step_size needs a clock. Name its column with {flag('NAME')}.")
-    is_clear = wish.name or wish.is_timed or roles.is_behavior_space(part.names)
+    if step_options.is_timed and likeliest is None:
+        raise InputError(f"step_size needs a clock. Name its column with {step_flag('NAME')}.")
+    is_clear = step_options.name or step_options.is_timed or roles.is_behavior_space(part.names)
     if is_clear or (len(usual) < 2 and likeliest != "T"):
         return likeliest
     for name in usual:

@@ -14,7 +14,7 @@ from simsure_bridges.recorded.choices import state_choices
 from simsure_bridges.recorded.copies import copies_warning
 from simsure_bridges.recorded.groups import Groups
 from simsure_bridges.recorded.runs import RecordedRuns
-from simsure_bridges.whole_run.replay import FREEZE
+from simsure_bridges.whole_run.endings import FREEZE
 from simsure_bridges.whole_run.trajectory import evenly_spaced
 
 _MOST_OBSERVATIONS = 50
@@ -32,7 +32,9 @@ class Inspection:
         self._last: list[int] = runs.last_steps[self._chosen].tolist()
         # The times of events end elsewhere in each run, and that is no fault.
         times = runs.steps[runs.rows(self._chosen[0])].tolist()
-        self.steps = (min if runs.wish.is_timed and not evenly_spaced(times) else max)(self._last)
+        self.steps = (min if runs.step_options.is_timed and not evenly_spaced(times) else max)(
+            self._last
+        )
         self.reading = Reading()
         state_choices(runs, self._chosen[0], self.observations, self.reading)
 
@@ -85,7 +87,9 @@ class Inspection:
                 except InputError as error:
                     return str(error)
                 if len(steps := runs.steps[runs.rows(run)][~np.isfinite(values)]):
-                    when = f"time {steps[0]:g}" if runs.wish.is_timed else f"step {steps[0]}"
+                    when = (
+                        f"time {steps[0]:g}" if runs.step_options.is_timed else f"step {steps[0]}"
+                    )
                     return (
                         f'"{name}" has no finite value at {when} of {runs.name(run)}. '
                         "Ask for other steps."

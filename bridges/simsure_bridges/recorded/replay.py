@@ -8,7 +8,9 @@ from simsure_bridges.errors import InputError, ModelError, SimsureError
 from simsure_bridges.recorded.choices import state_choices
 from simsure_bridges.recorded.copies import copies_warning
 from simsure_bridges.recorded.groups import Groups
-from simsure_bridges.whole_run.replay import FREEZE, WholeRunSimulator
+from simsure_bridges.whole_run.clocks import advice_on_gap
+from simsure_bridges.whole_run.endings import FREEZE
+from simsure_bridges.whole_run.replay import WholeRunSimulator
 from simsure_bridges.whole_run.trajectory import Trajectory
 
 
@@ -84,7 +86,7 @@ class Replay(WholeRunSimulator):
             shown = ", ".join(own if len(own) < 6 else [*own[:3], "…", own[-1]])
             raise InputError(
                 f"There is no row for step {gaps[0]} of {self._runs.name(self._run)}. "
-                f"Ask for steps that it has: {shown}. {self._for_a_gap(found, gaps[0])}".rstrip()
+                f"Ask for steps that it has: {shown}. {advice_on_gap(found, gaps[0])}".rstrip()
             )
         return super()._values(name, steps)
 

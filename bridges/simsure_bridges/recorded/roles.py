@@ -11,7 +11,7 @@ from simsure_bridges.contract.arrays import Floats
 from simsure_bridges.contract.parameters import plain_text
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.files.tables.cells import number
-from simsure_bridges.whole_run.clocks import ROWS, Wish, flag
+from simsure_bridges.whole_run.clocks import ROWS, StepOptions, step_flag
 from simsure_bridges.whole_run.names import step_names
 
 ANY = "any"  # as a parameter's value: pool the runs, whatever they have
@@ -36,7 +36,7 @@ def bare(name: str) -> str:
 
 def steps_column(names: Sequence[str], options: Mapping[str, Any], label: str) -> str | None:
     """The one that the user names, or else the likeliest by its name."""
-    if (name := Wish.of(options).name) is not None:
+    if (name := StepOptions.of(options).name) is not None:
         return None if name == ROWS else known("step", name, names, label)
     return "[step]" if is_behavior_space(names) else next(iter(step_names(names)), None)
 
@@ -54,8 +54,9 @@ def check_steps(steps: Floats, column: str, label: str, is_timed: bool) -> None:
         fix = "Give every row a time."
         if not is_timed:
             fix = (
-                f"Steps are whole numbers from 0. For values at a time, add {flag(column)}. Name "
-                f"another column with {flag('NAME')}, or count the rows with {flag(ROWS)}."
+                f"Steps are whole numbers from 0. For values at a time, add {step_flag(column)}. "
+                f"Name another column with {step_flag('NAME')}, or count the rows with "
+                f"{step_flag(ROWS)}."
             )
         raise InputError(f'There is {odd[0]:g} in the step column "{column}" of {label}. {fix}')
 

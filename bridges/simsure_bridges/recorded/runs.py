@@ -20,7 +20,7 @@ from simsure_bridges.recorded.frames import Frame, take_frame
 from simsure_bridges.recorded.parameter_maps import read_map
 from simsure_bridges.recorded.repeats import advice_on_repeats
 from simsure_bridges.recorded.roles import ANY, Value, value_of
-from simsure_bridges.whole_run.clocks import Wish, if_events
+from simsure_bridges.whole_run.clocks import StepOptions, if_events
 from simsure_bridges.whole_run.trajectory import Timed, Trajectory, evenly_spaced, steps_within
 
 Key = tuple[Value, ...]  # of a run: its file, then its cells in the columns that tell runs apart
@@ -41,7 +41,7 @@ class RecordedRuns:
         self.parts = self._open(spec)
         self.names = names = self.parts[0].names
         self.passed_over = other_files(spec.file) if spec.file and self.is_folder else []
-        self.wish = Wish.of(spec.options)
+        self.step_options = StepOptions.of(spec.options)
         self.step_column = clock_column(self.parts[0], spec.options, self.label)
         self.run_columns = run_columns(self.parts, self.step_column, spec.options, self.label)
         if not self.run_columns and not self.is_folder:
@@ -108,10 +108,12 @@ class RecordedRuns:
 
     def _has_events(self, run: int) -> bool:
         """Whether the run's rows of one time follow each other, rather than being agents."""
-        if not self.wish.is_timed or not self._is_in_order(run):
+        if not self.step_options.is_timed or not self._is_in_order(run):
             return False
         rows = np.diff(self._firsts[self._starts[run] : self._starts[run + 1] + 1])
-        return not self.wish.may_be_agents(np.repeat(self.steps[self.rows(run)], rows).tolist())
+        return not self.step_options.may_be_agents(
+            np.repeat(self.steps[self.rows(run)], rows).tolist()
+        )
 
     def _is_in_order(self, run: int) -> bool:
         return bool((np.diff(self._places(run)) > 0).all())
@@ -134,7 +136,7 @@ class RecordedRuns:
             at = rows.start + np.searchsorted(self.steps[rows], step)
             first, last = (self._order[kept == row].tolist() for row in (at, rows.stop - 1))
             advice = advice_on_repeats(self.parts, first, last, self.run_columns)
-            when = f"time {step:g}" if self.wish.is_timed else f"step {step}"
+            when = f"time {step:g}" if self.step_options.is_timed else f"step {step}"
             if self.step_column and self._is_in_order(run):
                 advice += f" {if_events(self.step_column)}"
             raise InputError(f'"{name}" has several values at {when} of {self.name(run)}. {advice}')
@@ -142,8 +144,8 @@ class RecordedRuns:
 
     def series(self, name: str, run: int) -> Trajectory:
         values, steps = self.values(name, run).tolist(), self.steps[self.rows(run)].tolist()
-        if self.wish.is_timed:
-            return Timed.of(values, steps, self.wish.size or 1)
+        if self.step_options.is_timed:
+            return Timed.of(values, steps, self.step_options.size or 1)
         return Trajectory(values, steps, has_clock=self.step_column is not None)
 
     def has_one_value_a_step(self, name: str, runs: Iterable[int]) -> bool:
@@ -209,7 +211,7 @@ class RecordedRuns:
 
     def _sort(self, runs: Integers, steps: Floats | None) -> None:
         if steps is not None:
-            roles.check_steps(steps, str(self.step_column), self.label, self.wish.is_timed)
+            roles.check_steps(steps, str(self.step_column), self.label, self.step_options.is_timed)
         self._order = (
             np.argsort(runs, kind="stable") if steps is None else np.lexsort((steps, runs))
         )
@@ -218,13 +220,15 @@ class RecordedRuns:
         if steps is None:
             numbers = np.arange(1, len(runs) + 1) - np.searchsorted(runs, runs)
         else:
-            numbers = steps[self._order].astype(np.float64 if self.wish.is_timed else np.int64)
+            numbers = steps[self._order].astype(
+                np.float64 if self.step_options.is_timed else np.int64
+            )
         self._is_first = (np.diff(runs, prepend=-1) != 0) | (np.diff(numbers, prepend=-1) != 0)
         self.steps = numbers[self._is_first]
         self.repeats_steps = len(self.steps) < len(numbers)
         self._starts = np.searchsorted(runs[self._is_first], np.arange(len(self._keys) + 1))
         self.last_steps: Integers = self.steps[self._starts[1:] - 1]
-        if self.wish.is_timed:
+        if self.step_options.is_timed:
             self.last_steps = np.array(list(map(self._last_step, range(len(self.keys)))), np.int64)
 
     def _last_step(self, run: int) -> int:
@@ -235,7 +239,7 @@ class RecordedRuns:
                 f'"{self.step_column}" goes back in {self.name(run)}. Sort its rows by time or, if '
                 "they are several runs, choose among them with --vary, --set or --option run=NAME."
             )
-        return steps_within(times.tolist(), self.wish.size or 1)[-1]
+        return steps_within(times.tolist(), self.step_options.size or 1)[-1]
 
     def _join_maps(self) -> None:
         """Add the parameters that a second table gives for each run."""
@@ -269,7 +273,7 @@ class RecordedRuns:
             steps = np.concatenate([self.steps[self.rows(run)] for run in runs])
             if len(np.unique(steps)) < len(steps):
                 return
-            if self.wish.is_timed:  # events share no time, but each run begins anew
+            if self.step_options.is_timed:  # events share no time, but each run begins anew
                 first, second = sorted(runs, key=lambda run: self._places(run)[0])[:2]
                 follows = self._places(first)[-1] < self._places(second)[0]
                 if follows and self.steps[self.rows(first)][-1] > self.steps[self.rows(second)][0]:

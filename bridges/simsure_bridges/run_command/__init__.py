@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
+from simsure_bridges.commands import command_files, find_command, folder_of
 from simsure_bridges.contract.spec import ModelSpec
-from simsure_bridges.exec_command import find_command, folder_of
-from simsure_bridges.exec_command import sources as program_sources
 from simsure_bridges.run_command.placeholders import Templates
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.scratch import listed_files
@@ -23,7 +22,7 @@ def prepare(spec: ModelSpec) -> None:
 
 def sources(spec: ModelSpec) -> list[Path]:
     inputs = map(Path, spec.options.get("inputs", ()))
-    return list(dict.fromkeys([*program_sources(spec), *inputs, *listed_files(spec.options)]))
+    return list(dict.fromkeys([*command_files(spec), *inputs, *listed_files(spec.options)]))
 
 
 def open_simulator(spec: ModelSpec) -> Simulator:

@@ -7,15 +7,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from simsure_bridges.commands import find_command, folder_of
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, ModelError
-from simsure_bridges.exec_command import find_command, folder_of
 from simsure_bridges.run_command import sources
 from simsure_bridges.run_command.placeholders import Templates, fill
 from simsure_bridges.run_command.series import TableSeries
 from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.scratch import Scratch
-from simsure_bridges.whole_run.settings import state_horizon
 
 _SHOWN_BYTES = 1500
 _SCRIPT_BYTES = 2**20
@@ -55,8 +54,7 @@ class CommandSimulator(TableSeries):
 
     def produce(self, seed: int, parameters: dict[str, Any]) -> None:
         values, templates = {**parameters, "seed": seed}, self._templates
-        for name in parameters.keys() - self.parameters.keys():
-            state_horizon(name, self._reading)
+        self._state_horizon()
         for file, text in templates.inputs.items():
             copy = self.scratch.copy_of(file) or self.scratch.folder / file.name
             copy.parent.mkdir(parents=True, exist_ok=True)

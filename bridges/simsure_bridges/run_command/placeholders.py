@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from simsure_bridges.commands import split_command
 from simsure_bridges.contract.spec import ModelSpec
 from simsure_bridges.errors import InputError, suggest
-from simsure_bridges.exec_command import split_command
 from simsure_bridges.files.text import read_text
+from simsure_bridges.whole_run.own_seeds import seed_as_parameter
 
 _NAME = r"[^\W\d][\w.-]*"
 _PLACEHOLDER = re.compile(rf"\{{(?P<literal>\{{{_NAME}\}})\}}|(?<!\$)\{{(?P<name>{_NAME})\}}")
@@ -30,7 +31,7 @@ class Templates:
     def refuse_unused(self, parameters: list[str]) -> None:
         for name in parameters:
             if name == "seed":
-                raise InputError('simsure sets "seed" for each run. Use --seed to fix the seeds.')
+                raise seed_as_parameter("seed")
             if name not in self.names:
                 others = [other for other in self.names if other != "seed"]
                 raise InputError(

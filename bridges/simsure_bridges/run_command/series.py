@@ -15,7 +15,7 @@ from simsure_bridges.whole_run.trajectory import Trajectory
 class TableSeries(WholeRunSimulator):
     def _read(self, output: Path, label: str) -> None:
         self._table = table = Table(output, columns=self.options.get("columns"), label=label)
-        chosen = self._wish.name
+        chosen = self._step_options.name
         if chosen not in (None, clocks.ROWS, *table.names):
             hint = suggest(str(chosen), table.names)
             raise InputError(f'{label} has no column "{chosen}" for its steps. {hint}')
@@ -31,7 +31,7 @@ class TableSeries(WholeRunSimulator):
         values = self._column(name)
         columns = (clocks.Clock(each, partial(self._times, each)) for each in self._table.names)
         counted = Trajectory(values, range(1, len(values) + 1))
-        return clocks.with_steps(name, counted, columns, self._wish)
+        return clocks.with_steps(name, counted, columns, self._step_options)
 
     def names(self) -> list[str]:
         return self._table.names

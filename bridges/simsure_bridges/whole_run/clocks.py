@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from operator import eq, le, lt
 from typing import Any
 
 from simsure_bridges.errors import InputError
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.names import clock_rank, is_step_name
+from simsure_bridges.whole_run.names import clock_rank, first_beside, is_step_name
 from simsure_bridges.whole_run.trajectory import Timed, Trajectory, evenly_spaced
 
 ROWS, INDEX = "rows", "index"  # values of the option `step`
@@ -50,7 +51,7 @@ class Clock:
 
 
 @dataclass(frozen=True)
-class Wish:
+class StepOptions:
     """The options `step` and `step_size`."""
 
     name: str | None
@@ -58,7 +59,7 @@ class Wish:
     takes_last: bool
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> Wish:
+    def of(cls, options: Mapping[str, Any]) -> StepOptions:
         name, size = options.get("step"), options.get("step_size")
         if name == ROWS and size is not None:
             raise InputError("step_size needs a clock, and step=rows counts rows. Drop one.")
@@ -73,6 +74,10 @@ class Wish:
         time = "s" if self.size in (None, 1) else f"s × {self.size:g}"
         return f'step s has the last row with "{clock}" at or before {time}.'
 
+    def is_just_counted(self, found: Trajectory) -> bool:
+        """Whether neither the run nor the user has said that its rows are steps."""
+        return bool(found.choice) and not found.has_clock and self.name != ROWS
+
     def may_be_agents(self, times: Sequence[float]) -> bool:
         """Events share a time now and then, and agents nearly always."""
         rows = Counter(times)
@@ -80,41 +85,75 @@ class Wish:
         return not self.takes_last and share > 0.5 and (share > 0.9 or evenly_spaced(times))
 
 
-def flag(name: str) -> str:
+def step_flag(name: str) -> str:
     return pasteable("--option", f"step={name}")
 
 
 def if_events(name: str) -> str:
-    return f"If they are events, and the last of them holds, give {flag(name + _LAST)}."
+    return f"If they are events, and the last of them holds, give {step_flag(name + _LAST)}."
 
 
 def from_column(name: str) -> str:
     return f'the column "{name}" has the steps.'
 
 
-def with_steps(name: str, found: Trajectory, clocks: Iterable[Clock], wish: Wish) -> Trajectory:
+def advice_on_gap(found: Trajectory, step: int) -> str:
+    if isinstance(found, Timed):
+        return "For earlier steps, let the model record its state at time 0."
+    if found.has_clock and found.steps and step > found.steps[0]:
+        return f"For the last row up to each step, name the clock with {step_flag('NAME')}."
+    return found.doubt
+
+
+def among_variables(
+    name: str,
+    holders: Sequence[Iterable[object]],
+    read: Callable[[str, int | None], Sequence[float] | None],
+    options: StepOptions,
+    *,
+    is_table: bool,
+    counts_from: int,
+) -> Iterator[Clock]:
+    """The possible clocks of a script's series. `holders` are the keys of all that holds it.
+
+    They go from the nearest, which may be a table. `read` takes a key with its holder's position,
+    or a whole name with None. The language numbers its columns from `counts_from`.
+    """
+    for distance, keys in enumerate(holders):
+        role = COLUMN if is_table and not distance else NEARBY
+        for key in keys:
+            if isinstance(key, str) and (key == options.name or clock_rank(key) is not None):
+                yield Clock(key, partial(read, key, distance), role, distance)
+    for other, role in ((first_beside(name, counts_from), FIRST), (options.name, NEARBY)):
+        if other:
+            yield Clock(other, partial(read, other, None), role, len(holders))
+
+
+def with_steps(
+    name: str, found: Trajectory, clocks: Iterable[Clock], options: StepOptions
+) -> Trajectory:
     """The series `name` on its clock. It comes with its rows counted."""
     if not found.steps:
         return found
     found = replace(found, choice=f"rows are counted from {found.steps[0]}.")
-    if wish.name == ROWS:
+    if options.name == ROWS:
         return found
     offered = list(clocks)
     likely = [clock for clock in offered if clock.rank is not None]
     likely.sort(key=lambda clock: (clock.distance, clock.rank))
-    if not wish.is_timed:
+    if not options.is_timed:
         return _by_default(name, found, likely)
-    for clock in [c for c in offered if c.answers_to(wish.name)] if wish.name else likely:
+    for clock in [c for c in offered if c.answers_to(options.name)] if options.name else likely:
         times = _times(clock, found)
-        if times and (wish.name or _runs_like_time(clock, times, found)):
-            _check(name, clock.name, found.values, times, wish)
-            return Timed.of(found.values, times, wish.size or 1, wish.choice(clock.name))
-    lacking = f'no series "{wish.name}" of numbers' if wish.name else "no clock"
+        if times and (options.name or _runs_like_time(clock, times, found)):
+            _check(name, clock.name, found.values, times, options)
+            return Timed.of(found.values, times, options.size or 1, options.choice(clock.name))
+    lacking = f'no series "{options.name}" of numbers' if options.name else "no clock"
     suspects = (c for c in likely if (t := _times(c, found)) and _runs_like_time(c, t, found))
     other = next((clock.name for clock in suspects), "NAME")
     doubt = (
         f'The run has {lacking} as long as "{name}", so its rows were counted. Name its clock '
-        f"with {flag(other)}, or ask for it apart with {flag(ROWS)}."
+        f"with {step_flag(other)}, or ask for it apart with {step_flag(ROWS)}."
     )
     return replace(found, doubt=doubt)
 
@@ -152,7 +191,8 @@ def _doubt(clock: Clock, default: str) -> str:
     taken = "count the rows" if default == ROWS else "are the index of the rows"
     return (
         f"The steps {taken}, but {what} looks like the model's time, and differs from them. "
-        f"For values at a time, add {flag(clock.name)}. To keep these steps, add {flag(default)}."
+        f"For values at a time, add {step_flag(clock.name)}. "
+        f"To keep these steps, add {step_flag(default)}."
     )
 
 
@@ -189,16 +229,16 @@ def whole_steps(column: str, values: Sequence[float]) -> list[int] | None:
     if _rises(steps, lt):
         return steps
     row = next(row for row in range(1, len(steps)) if steps[row] <= steps[row - 1])
-    events = f" If the rows are events in time, add {flag(column)}." if _rises(steps) else ""
+    events = f" If the rows are events in time, add {step_flag(column)}." if _rises(steps) else ""
     raise InputError(
         f'In "{column}", step {steps[row]} follows {steps[row - 1]}. A run must give one row for '
         f"each step, in order: not one for each agent or replication.{events} If the steps are "
-        f"elsewhere, name them with {flag('NAME')}, or count the rows with {flag(ROWS)}."
+        f"elsewhere, name them with {step_flag('NAME')}, or count the rows with {step_flag(ROWS)}."
     )
 
 
 def _check(
-    name: str, clock: str, values: Sequence[float], times: Sequence[float], wish: Wish
+    name: str, clock: str, values: Sequence[float], times: Sequence[float], options: StepOptions
 ) -> None:
     if not all(map(math.isfinite, times)):
         raise InputError(
@@ -216,7 +256,7 @@ def _check(
     differ = (
         abs(values[row] - values[row - 1]) > 0 for row in rows if times[row] == times[row - 1]
     )
-    if wish.may_be_agents(times) and any(differ):
+    if options.may_be_agents(times) and any(differ):
         raise InputError(
             f'"{name}" has several rows at most times of "{clock}". If they are agents, sum or '
             f"average them in the model first. {if_events(clock)}"

@@ -9,6 +9,7 @@ import json
 from collections.abc import Collection, Mapping
 from weakref import WeakKeyDictionary
 
+from simsure_bridges.errors import InputError
 from simsure_bridges.reading import Reading
 from simsure_bridges.shell import pasteable
 
@@ -22,6 +23,10 @@ _first_seen: WeakKeyDictionary[Reading, dict[str, tuple[int, set[int | str]]]] =
 def offset(run_seed: int) -> int:
     """What a run adds to each own seed, modulo MODULUS. Equal seeds stay equal within the run."""
     return run_seed * 48_271 % MODULUS
+
+
+def seed_as_parameter(name: str) -> InputError:
+    return InputError(f'simsure sets "{name}" for each run. Use --seed to fix the seeds.')
 
 
 def doubt_fixed(

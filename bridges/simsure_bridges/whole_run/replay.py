@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate, chain
@@ -18,11 +18,18 @@ from simsure_bridges.reading import STEPS
 from simsure_bridges.shell import pasteable
 from simsure_bridges.simulator import Simulator
 from simsure_bridges.whole_run.agents import Sizes
-from simsure_bridges.whole_run.clocks import ROWS, Wish, flag, whole_steps
-from simsure_bridges.whole_run.endings import TRIALS, safe_end
-from simsure_bridges.whole_run.offers import contents, longest
+from simsure_bridges.whole_run.clocks import (
+    ROWS,
+    StepOptions,
+    advice_on_gap,
+    step_flag,
+    whole_steps,
+)
+from simsure_bridges.whole_run.endings import TRIALS, past_the_end, safe_end
+from simsure_bridges.whole_run.offers import contents, sort_out
+from simsure_bridges.whole_run.parameters import state_horizon
 from simsure_bridges.whole_run.scratch import Scratch
-from simsure_bridges.whole_run.trajectory import Timed, Trajectory
+from simsure_bridges.whole_run.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from simsure_bridges.contract.arrays import Floats, Integers
@@ -31,7 +38,6 @@ SEED_NAMES = ("seed", "random_seed", "rng_seed", "random_state")  # of a functio
 _MANY_RUNS = 20
 _TRIAL_SEED = 20_240_101  # unlike any of a model's own
 _LEAD_IN = 10  # the first event may come this late in a run: half of the shortest warm-up
-FREEZE = "--option ends=freeze"
 
 
 class WholeRunSimulator(Simulator):
@@ -51,7 +57,7 @@ class WholeRunSimulator(Simulator):
         self._step = 0
         self._end: float = math.inf
         self._found: dict[str, Trajectory] = {}
-        self._bridging = False
+        self._fills_gaps = False  # with the row before, as `check` needs
         self._run_ends: Counter[float] = Counter()
         self._notes: dict[str, None] = {}
         self._namesakes: dict[str, str | None] = {}  # of each number that was asked for
@@ -74,8 +80,8 @@ class WholeRunSimulator(Simulator):
         return {}
 
     @cached_property
-    def _wish(self) -> Wish:
-        return Wish.of(self.options)
+    def _step_options(self) -> StepOptions:
+        return StepOptions.of(self.options)
 
     def with_horizon(self) -> dict[str, Any]:
         """The parameters, and the analysis's last step unless the user set that one."""
@@ -145,10 +151,10 @@ class WholeRunSimulator(Simulator):
         """Freezing is for a collapse, and runs that all end at one step met none."""
         if len(self._run_ends) != 1 or self._end >= (self._last_step or 0):
             return []
-        one_short = self._is_told() and self._end + 1 == self._last_step
+        one_short = self._gets_last_step() and self._end + 1 == self._last_step
         if not one_short and self._run_ends[self._end] < _MANY_RUNS:
             return []
-        if self._end + 1 == self._last_step and any(map(_is_events, self._found.values())):
+        if self._end + 1 == self._last_step and any(it.is_events for it in self._found.values()):
             return []  # the last event comes just before the model's time limit
         return [
             f"Run after run ends at step {self._end:,}, and is frozen there. If that is just the "
@@ -175,9 +181,9 @@ class WholeRunSimulator(Simulator):
         found = self._trajectory(name)
         if not found.steps or not 0 < steps[0] < found.steps[0] <= found.steps[-1] / _LEAD_IN:
             return []
-        if not _is_events(found):
+        if not found.is_events:
             return []
-        if self._last_step is not None and not self._bridging:
+        if self._last_step is not None and not self._fills_gaps:
             self._reading.doubt(
                 "Some runs have their first row after the first step asked for, and that row's "
                 "value was used before its time. A warm-up covers this, but values at those steps "
@@ -198,39 +204,25 @@ class WholeRunSimulator(Simulator):
         return self._sort_out()
 
     def _sort_out(self) -> list[str]:
-        """The observations to offer. A note lists the other series."""
         sizes = self._run_sizes()
         everything = dict(contents(self.names(), self.find, sizes))
-        numbers = [n for n, f in everything.items() if not f.steps and math.isfinite(f.latest(0))]
-        lengths = [len(found.values) for found in everything.values()]
-        series = {name: found for name, found in everything.items() if found.steps}
-        agents = [
-            name
-            for name, found in series.items()
-            if self._is_just_counted(found) and sizes.is_agents(found.values, lengths)
-        ]
-        over_time = {name: found for name, found in series.items() if name not in agents}
-        offered = longest(over_time, self._last_step or math.inf)
-        others = [name for name in over_time if name not in offered]
-        for names, what in ((agents, "Not over time, it seems"), (others, "Other series")):
-            if names:
-                self.note(f"{what}: {', '.join(names[:30])}{', …' * (len(names) > 30)}")
-        return offered or numbers
+        offered, notes = sort_out(
+            everything, sizes, self._step_options, self._last_step or math.inf
+        )
+        for note in notes:
+            self.note(note)
+        return offered
 
     def _run_sizes(self) -> Sizes:
         given = {n: v for n, v in self.with_horizon().items() if type(v) in (int, float)}
         return Sizes({**given, **self._single_numbers()})
-
-    def _is_just_counted(self, found: Trajectory) -> bool:
-        """Whether neither the run nor the user has said that its rows are steps."""
-        return bool(found.choice) and not found.has_clock and self._wish.name != ROWS
 
     def steps_to_check(self, observations: list[str]) -> int | None:
         """For `check`, which looks at every step: where these end. Gaps repeat the row before.
 
         Times of events end elsewhere in each run, so for them it is a step that all should reach.
         """
-        self._bridging = True
+        self._fills_gaps = True
 
         def trial(number: int) -> list[Trajectory]:
             self.reset(_TRIAL_SEED + number)
@@ -239,13 +231,17 @@ class WholeRunSimulator(Simulator):
         first = trial(0)
         if self._last_step is not None:
             self._sort_out()  # `check` takes its notes from this simulator
-        if any(map(_is_events, first)) and not self.can_finish:
+        if any(found.is_events for found in first) and not self.can_finish:
             return safe_end(chain([first], map(trial, range(1, TRIALS))))
         return min((found.steps[-1] for found in first if found.steps), default=None)
 
-    def _is_told(self) -> bool:
+    def _gets_last_step(self) -> bool:
         """Whether the model gets its length from the analysis."""
         return self.with_horizon().keys() != self.parameters.keys()
+
+    def _state_horizon(self, defaults: Mapping[str, Any] | None = None) -> None:
+        if self.horizon is not None and self._gets_last_step():
+            state_horizon(self.horizon, self._reading, (defaults or {}).get(self.horizon))
 
     def _trajectory(self, name: str) -> Trajectory:
         if name not in self._found:
@@ -267,17 +263,18 @@ class WholeRunSimulator(Simulator):
             self._reading.decide(STEPS, name, found.choice)
         if found.doubt:
             self._reading.doubt(found.doubt)
-        if name not in self._judged and self._is_just_counted(found):
+        if name not in self._judged and self._step_options.is_just_counted(found):
             self._judged.add(name)
             sizes = self._run_sizes()
             if sizes.is_agents(found.values, self._series_lengths(sizes)):
                 self._reading.doubt(
                     f'"{name}" seems to hold a value for each agent at the end of a run, so that '
                     "step 1 is only one agent. Ask for a series that the model records at each "
-                    f"step: `simsure check` lists them. If it is one, add {flag(ROWS)}."
+                    f"step: `simsure check` lists them. If it is one, add {step_flag(ROWS)}."
                 )
 
     def _series_lengths(self, sizes: Sizes) -> Iterator[int]:
+        """Finding them all is slow, so it waits until they are needed."""
         for _, found in contents(self.names(), self.find, sizes):
             yield len(found.values)
 
@@ -304,46 +301,16 @@ class WholeRunSimulator(Simulator):
         for step in steps:
             if step > found.steps[-1]:
                 if not self.can_finish:
-                    raise self._past_the_end(name, found, steps[-1])
+                    needed = max(steps[-1], self._last_step or 0)
+                    raise past_the_end(name, found, needed, self.horizon, self._gets_last_step())
                 self.note("Runs that had ended were counted with their last values.")
-            elif not found.has(step) and not (self._bridging and step > 0):
+            elif not found.has(step) and not (self._fills_gaps and step > 0):
                 shown = ", ".join(map(str, found.steps[:3]))
                 raise InputError(
                     f'"{name}" has no value at step {step}: its steps are {shown}, … up to '
-                    f"{found.steps[-1]}. Ask for those. {self._for_a_gap(found, step)}".rstrip()
+                    f"{found.steps[-1]}. Ask for those. {advice_on_gap(found, step)}".rstrip()
                 )
         return list(map(found.latest, steps))
-
-    def _for_a_gap(self, found: Trajectory, step: int) -> str:
-        if isinstance(found, Timed):
-            return "For earlier steps, let the model record its state at time 0."
-        if found.has_clock and found.steps and step > found.steps[0]:
-            return f"For the last row up to each step, name the clock with {flag('NAME')}."
-        return found.doubt
-
-    def _past_the_end(self, name: str, found: Trajectory, asked: int) -> InputError:
-        steps = found.steps or ()
-        needed = max(asked, self._last_step or 0)
-        if self._is_told():
-            enough = needed + (needed - steps[-1])
-            longer = f"it was given {self.horizon} = {needed}, so try --set {self.horizon}={enough}"
-        elif self.horizon:
-            longer = f"raise {self.horizon} with --set"
-        else:
-            longer = "--set the parameter for its length"
-        if _is_events(found):
-            return InputError(
-                f'Step {needed:,} is past the last row of "{name}", which in one run comes before '
-                f"step {steps[-1] + 1:,}. Ask for earlier steps (in `steady`, with --horizon), or "
-                f"make the run longer: {longer}. If nothing happens after that row, as after an "
-                f"extinction or just before the model's time limit, add {FREEZE}."
-            )
-        return InputError(
-            f'Step {needed:,} is past the end of "{name}", which has {len(found.values):,} values, '
-            f"for steps {steps[0]:,} to {steps[-1]:,}. Ask for earlier steps, or make the run "
-            f"longer: {longer}. If ending early is the model's meaning, such as a collapse, add "
-            f"{FREEZE}. {found.doubt}".rstrip()
-        )
 
     def _last_row(self) -> float:
         """Where the series that are asked for end, or else those that the run has."""
@@ -360,7 +327,3 @@ class WholeRunSimulator(Simulator):
                 "Also ask for a series that ends with the run."
             )
         return max(ends, default=math.inf)
-
-
-def _is_events(found: Trajectory) -> bool:
-    return isinstance(found, Timed) and found.is_irregular

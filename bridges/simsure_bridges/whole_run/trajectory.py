@@ -24,6 +24,11 @@ class Trajectory:
     doubt: str = ""
     has_clock: bool = False  # whether the run itself says when each row is
 
+    @property
+    def is_events(self) -> bool:
+        """Whether its rows come at irregular times."""
+        return False
+
     def latest(self, step: int) -> float:
         """The value of the last row up to this step, or else of the first."""
         return self.values[max(bisect_right(self.steps or (), step) - 1, 0)]
@@ -61,7 +66,7 @@ class Timed(Trajectory):
         return cls(values, steps_within(times, size), choice, "", True, times, size)
 
     @cached_property
-    def is_irregular(self) -> bool:
+    def is_events(self) -> bool:
         return not evenly_spaced(self.times)
 
     @cached_property

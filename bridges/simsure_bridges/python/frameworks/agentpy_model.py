@@ -14,6 +14,7 @@ from simsure_bridges.python.inspection.called_code import attributes, reachable,
 from simsure_bridges.python.seeds.global_generators import GLOBAL_OFFSET, Seeder
 from simsure_bridges.python.stepped.loops import PythonSimulator
 from simsure_bridges.python.stepped.unknown_observations import answered
+from simsure_bridges.whole_run.own_seeds import seed_as_parameter
 
 _ENTRY_POINTS = ("__init__", "setup", "step", "update", "end")
 
@@ -31,7 +32,7 @@ class AgentPySimulator(PythonSimulator):
         if not hasattr(model, "sim_setup"):
             raise InputError("simsure needs AgentPy 0.1 or later. Upgrade it.")
         if "seed" in parameters:
-            raise InputError('simsure sets "seed" for each run. Use --seed to fix the seeds.')
+            raise seed_as_parameter("seed")
         self._kind, self.seed_globals = model, seed_globals
         self._defaults, self._is_launched = launched or file_parameters(model), bool(launched)
         self.step = self._step

@@ -17,8 +17,8 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.python.source.assignments import assignments, replace_assignments
 from simsure_bridges.python.source.locating import installed
 from simsure_bridges.python.source.parsing import parse
+from simsure_bridges.whole_run.parameters import Assignment, Setting, file_name
 from simsure_bridges.whole_run.scratch import Scratch
-from simsure_bridges.whole_run.settings import Assignment, Setting, file_name
 
 
 class OwnModules(Loader):

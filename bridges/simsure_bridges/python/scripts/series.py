@@ -9,7 +9,6 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.python.scripts import variables
 from simsure_bridges.whole_run import clocks
 from simsure_bridges.whole_run.clocks import Clock
-from simsure_bridges.whole_run.names import clock_rank, first_beside
 from simsure_bridges.whole_run.replay import WholeRunSimulator
 from simsure_bridges.whole_run.trajectory import Trajectory
 
@@ -23,7 +22,7 @@ class PythonSeries(WholeRunSimulator):
             return None
         found = variables.trajectory(name, located[0])
         beside = self._clocks(name, len(found.values), *located)
-        return clocks.with_steps(name, found, beside, self._wish)
+        return clocks.with_steps(name, found, beside, self._step_options)
 
     def names(self) -> list[str]:
         return list(variables.names_in(self._variables))
@@ -36,24 +35,21 @@ class PythonSeries(WholeRunSimulator):
     def _clocks(
         self, name: str, length: int, value: Any, holders: Sequence[Mapping[Any, Any]]
     ) -> Iterator[Clock]:
-        chosen = self._wish.name
         if index := variables.index_of(value):
             label, labels, is_whole = index
             role = clocks.LABELS if is_whole else clocks.OTHER_INDEX
             yield Clock(label or clocks.INDEX, partial(_series, labels, length), role)
-        for distance, holder in enumerate(holders):
-            is_table = not distance and not (self._script and holder is self._variables)
-            role = clocks.COLUMN if is_table else clocks.NEARBY
-            for key in holder:
-                if isinstance(key, str) and (key == chosen or clock_rank(key) is not None):
-                    yield Clock(key, partial(_series, holder[key], length), role, distance)
-        for other, role in ((first_beside(name, 0), clocks.FIRST), (chosen, clocks.NEARBY)):
-            if other:
-                yield Clock(other, partial(self._series_named, other, length), role, len(holders))
 
-    def _series_named(self, name: str, length: int) -> Sequence[float] | None:
-        located = variables.look_up(self._variables, name)
-        return _series(located[0], length) if located else None
+        def read(key: str, distance: int | None) -> Sequence[float] | None:
+            if distance is not None:
+                return _series(holders[distance][key], length)
+            located = variables.look_up(self._variables, key)
+            return _series(located[0], length) if located else None
+
+        is_table = not (self._script and holders[0] is self._variables)
+        yield from clocks.among_variables(
+            name, holders, read, self._step_options, is_table=is_table, counts_from=0
+        )
 
 
 def _is_size(value: Any) -> bool:

@@ -28,11 +28,11 @@ from simsure_bridges.python.scripts.series import PythonSeries
 from simsure_bridges.python.seeds.global_generators import Seeder
 from simsure_bridges.python.seeds.mixing import Mixing
 from simsure_bridges.python.source.locating import folder, import_root, module_name, own_files
+from simsure_bridges.whole_run.nested_parameters import over_defaults
 from simsure_bridges.whole_run.own_seeds import MODULUS, offset
+from simsure_bridges.whole_run.parameters import ScriptParameters, Setting, state_arguments
 from simsure_bridges.whole_run.replay import SEED_NAMES
 from simsure_bridges.whole_run.scratch import Scratch, listed_files
-from simsure_bridges.whole_run.settings import Landing, Setting, state_arguments, state_horizon
-from simsure_bridges.whole_run.tables import over_defaults
 
 
 class WholePython(PythonSeries):
@@ -98,20 +98,23 @@ class ScriptSimulator(WholePython):
         script = Path(spec.target)
         self.elsewhere = f"For what a function returns, name it: {script.name}:FUNCTION."
         self._places = self._modules.assignments(self._module)
-        self._landing = Landing(script, spec.directory, spec.options, self._reading)
+        self._script_parameters = ScriptParameters(
+            script, spec.directory, spec.options, self._reading
+        )
         named = {**dict.fromkeys(filter(None, [self.horizon])), **spec.parameters}
-        self._landing.state(named, self._places)
+        self._script_parameters.state(named, self._places)
         self._assign(spec.parameters)
 
     def _assign(self, parameters: dict[str, Any]) -> dict[Setting, Any]:
-        values = {each: parameters[each.key] for each in self._landing.settings(parameters)}
+        values = {
+            each: parameters[each.key] for each in self._script_parameters.settings(parameters)
+        }
         self._modules.assign(values, merge=self.options.get("tables") == "merge")
         return values
 
     def _run(self, seed: int, parameters: dict[str, Any]) -> Mapping[Any, Any]:
-        self._landing.state(parameters, self._places)
-        for name in parameters.keys() - self.parameters.keys():
-            state_horizon(name, self._reading)
+        self._script_parameters.state(parameters, self._places)
+        self._state_horizon()
         values = self._assign(parameters)
         self._seed_globals(seed)
         with ExitStack() as stack:
@@ -123,7 +126,7 @@ class ScriptSimulator(WholePython):
                     raise
         for setting, given in values.items():
             if not setting.file and _is_changed(given, getattr(module, setting.name, given)):
-                self._landing.state_changed(setting.name)
+                self._script_parameters.state_changed(setting.name)
         return vars(module)
 
 
@@ -148,8 +151,7 @@ class FunctionSimulator(WholePython):
             given = over_defaults(given, defaults_of(taken), self.options, self._reading)
             given = arguments(function, given, seeds)
             state_arguments(self._spec.name, self.parameters, taken, self._reading)
-            for name in parameters.keys() - self.parameters.keys():
-                state_horizon(name, self._reading, defaults_of(taken).get(name))
+            self._state_horizon(defaults_of(taken))
             self._seed_globals(seed)
             result = function(**given, **dict.fromkeys(seeds, seed))
         if result is None:

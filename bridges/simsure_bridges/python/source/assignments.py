@@ -8,12 +8,12 @@ from typing import Any
 
 from simsure_bridges.errors import InputError
 from simsure_bridges.python.source.parsing import dotted
-from simsure_bridges.whole_run import tables
-from simsure_bridges.whole_run.settings import Assignment, Setting
+from simsure_bridges.whole_run import nested_parameters
+from simsure_bridges.whole_run.parameters import Assignment, Setting
 
 _BLOCKS = (ast.Module, ast.If, ast.With, ast.Try, ast.ExceptHandler)  # a loop's body is no part
 _IS_MAIN = ast.dump(ast.parse("__name__ == '__main__'", mode="eval").body)
-_MERGED = f"__import__({tables.__name__!r}, fromlist=['merged']).merged"
+_MERGED = f"__import__({nested_parameters.__name__!r}, fromlist=['merged']).merged"
 
 
 def assignments(tree: ast.Module, file: str, is_main: bool) -> Iterator[Assignment]:

@@ -35,11 +35,12 @@ class Choice:
         self.base = Path(os.path.commonpath([[home, *home.parents][: LEVELS + 1][-1], *folders]))
         self._own = [self._reach(folder) + os.sep for folder in folders]
         self._words: set[str] = set()
-        self.hear(code)
+        self.add_names(code)
         self._looks_up = bool(_LOOKS_UP.search(code))
         self._missed: Counter[str] = Counter()  # how often a run lacked something in each folder
 
-    def hear(self, code: str) -> None:
+    def add_names(self, code: str) -> None:
+        """Note the words in what looks like a path, for `is_named`."""
         self._words.update(_WORD.findall(" ".join(_PATH_LIKE.findall(code))))
 
     def copy_of(self, path: Path) -> Path | None:

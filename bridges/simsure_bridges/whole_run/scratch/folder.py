@@ -71,7 +71,7 @@ class Scratch:
             self._state_rule(reading)
         is_alike, self._parameters = parameters == self._parameters, parameters
         if not is_alike:
-            self._choice.hear(parameters)
+            self._choice.add_names(parameters)
         while True:
             self._restore(is_alike)
             originals = Originals(self._choice.whole_folders()) if self._is_first else None

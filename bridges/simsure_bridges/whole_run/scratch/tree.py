@@ -22,7 +22,7 @@ class Tree:
     """
 
     def __init__(self, plan: Plan, root: str) -> None:
-        self._plan, self._root = plan, root
+        self._plan = plan
         self._relay = os.path.join(os.path.dirname(root), "relay")
         self._events = Events()
         self._stamps: dict[str, tuple[int, int] | None] = {}  # of the copies as they were made

@@ -1,4 +1,7 @@
-"""Where a script's parameters land: NAME on all its assignments, FILE:[LINE:]NAME on some."""
+"""Where a whole run's parameters are set, and what the reading says of that.
+
+In a script, NAME replaces all its assignments, and FILE:[LINE:]NAME some.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from typing import Any, NamedTuple
 from simsure_bridges.errors import InputError, suggest
 from simsure_bridges.reading import MODEL, PARAMETERS, Reading
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.tables import doubt_dropped
+from simsure_bridges.whole_run.nested_parameters import doubt_dropped
 
 GETS_LAST_STEP = "gets the analysis's last step"
 _QUALIFIED = re.compile(r"(.+?):(?:(\d{1,9}):)?([^:]+)")
@@ -46,7 +49,7 @@ class Setting(NamedTuple):
         return here and self.name == place.name
 
 
-class Landing:
+class ScriptParameters:
     """A FILE is named from the script's folder, or else from the user's, which is `directory`."""
 
     def __init__(
@@ -62,7 +65,7 @@ class Landing:
         return sorted(map(self._setting, keys), key=lambda each: (not each.line, not each.file))
 
     def state(self, parameters: Mapping[str, Any], places: Sequence[Assignment]) -> None:
-        """Say where each lands, or refuse one that lands nowhere."""
+        """Say where each is set, or refuse one that fits no assignment."""
         now = [(key, type(value) is dict and value) for key, value in parameters.items()], places
         if now == self._stated:
             return
