@@ -9,7 +9,7 @@ from simsure.wording import listing
 from simsure_bridges.errors import SimsureError
 from simsure_bridges.reading import PARAMETERS
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.settings import GETS_LAST_STEP
+from simsure_bridges.whole_run.parameters import GETS_LAST_STEP
 
 _SEEDS = OTHER_SEEDS[:8]  # at each of two last steps
 _SECONDS = 1.0  # a model whose run takes longer is spared the trial

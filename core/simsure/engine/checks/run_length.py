@@ -8,7 +8,7 @@ from simsure_bridges.contract.parameters import Parameters
 from simsure_bridges.errors import InputError, ModelError
 from simsure_bridges.finding import registry
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.clocks import Wish
+from simsure_bridges.whole_run.clocks import StepOptions
 from simsure_bridges.whole_run.endings import TRIALS
 
 _ADVICE = "A steady state needs the runs' last step. Give --horizon."
@@ -19,7 +19,7 @@ def run_length(request: Request) -> int:
     """From a trial at the first point of a sweep. A named clock may end elsewhere at each point."""
     spec = replace(request.spec, options=registry.options(request.spec))
     request = replace(request, spec=spec)
-    points = request.points if Wish.of(spec.options).is_timed else request.points[:1]
+    points = request.points if StepOptions.of(spec.options).is_timed else request.points[:1]
     return min(_length_at(request, point) for point in points)
 
 
@@ -29,11 +29,12 @@ def _length_at(request: Request, point: Parameters) -> int:
     spec = replace(request.spec, parameters=request.spec.parameters | point)
     if spec.options.get("ends") == "freeze":
         raise InputError(f"The runs of {spec.label} may end at any step. {_ADVICE}")
+    trials = TRIALS if StepOptions.of(spec.options).is_timed else 1
     order = {
         "observations": list(make_plan(request.query, request.command).observations or ()),
         "steps": 0,
         "last_step": None,
-        "timeout": (request.timeout or 0) * (TRIALS if Wish.of(spec.options).is_timed else 1),
+        "timeout": (request.timeout or 0) * trials,
     }
     registry.prepare(spec)
     try:
