@@ -32,9 +32,12 @@ class Decision(NamedTuple):
 
 
 class Reading:
-    def __init__(self, decisions: Iterable[Iterable[str]] = (), doubts: Iterable[str] = ()) -> None:
+    def __init__(
+        self, decisions: Iterable[Iterable[str]] = (), doubts: Iterable[str] = (), horizon: str = ""
+    ) -> None:
         self.decisions = dict.fromkeys(Decision(*each) for each in decisions)
         self.doubts = dict.fromkeys(doubts)
+        self.horizon = horizon  # the parameter that was given the analysis's last step
         self._text = (0, "")
 
     def decide(self, topic: str, subject: str, choice: str) -> None:

@@ -57,7 +57,8 @@ def serve(requests: IO[bytes], replies: IO[bytes]) -> None:
                 data = bytearray(8 * len(gaps) * len(observations))
                 value = simulator.fill(gaps, observations, memoryview(data).cast("d"))
             elif method == "reading":
-                value = [list(simulator._reading.decisions), list(simulator._reading.doubts)]
+                reading = simulator._reading
+                value = [list(reading.decisions), list(reading.doubts), reading.horizon]
             elif method == "generators":
                 value = {name: it.hex() for name, it in simulator.generators(*arguments).items()}
             else:

@@ -17,7 +17,6 @@ from simsure_bridges.reading import MODEL, PARAMETERS, Reading
 from simsure_bridges.shell import pasteable
 from simsure_bridges.whole_run.nested_parameters import doubt_dropped
 
-GETS_LAST_STEP = "gets the analysis's last step"
 _QUALIFIED = re.compile(r"(.+?):(?:(\d{1,9}):)?([^:]+)")
 _SHOWN = 4
 
@@ -147,8 +146,9 @@ def state_arguments(
 def state_horizon(name: str, reading: Reading, default: Any = None) -> None:
     own = str(default) if type(default) is int else "…"
     flag = f"{pasteable('--set', name)}={own}"
-    choice = f"{GETS_LAST_STEP}. If it is more than a run's length, add {flag}"
+    choice = f"gets the analysis's last step. If it is more than a run's length, add {flag}"
     reading.decide(PARAMETERS, name, choice + "." * (own != "…"))
+    reading.horizon = name
 
 
 def _lines(places: Sequence[Assignment]) -> str:

@@ -7,9 +7,7 @@ from simsure.runtime.soundness.checks import Survey
 from simsure.runtime.soundness.examination import Trial, differ
 from simsure.wording import listing
 from simsure_bridges.errors import SimsureError
-from simsure_bridges.reading import PARAMETERS
 from simsure_bridges.shell import pasteable
-from simsure_bridges.whole_run.parameters import GETS_LAST_STEP
 
 _SEEDS = OTHER_SEEDS[:8]  # at each of two last steps
 _SECONDS = 1.0  # a model whose run takes longer is spared the trial
@@ -18,9 +16,8 @@ _FAR = 10  # standard errors: for normal values, chance gives that less than onc
 
 def more_than_a_length(trial: Trial, survey: Survey) -> list[str]:
     """A longer run may draw otherwise, but its earlier steps must keep their distribution."""
-    choices = survey.reading.get(PARAMETERS, {})
-    name = next((name for name in choices if GETS_LAST_STEP in choices[name]), None)
-    if name is None or survey.reset_seconds > _SECONDS:
+    name = survey.horizon
+    if not name or survey.reset_seconds > _SECONDS:
         return []
     lasts, names = (trial.job.last_step, 2 * trial.job.last_step), survey.observations
     try:

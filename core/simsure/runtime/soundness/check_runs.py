@@ -63,6 +63,7 @@ def survey(spec: ModelSpec, order: dict[str, Any]) -> dict[str, Any]:
             "notes": model.driver.simulator.notes(),
             "warnings": [*reading.doubts, *model.driver.simulator.warnings()],
             "reading": reading.by_topic(),
+            "horizon": reading.horizon,
             "new_process": model.driver.simulator._new_process,
             **speed,
         }

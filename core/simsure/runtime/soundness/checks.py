@@ -27,6 +27,7 @@ class Survey:
     warnings: list[str] = field(default_factory=list)
     reading: dict[str, dict[str, str]] = field(default_factory=dict)
     new_process: bool = True  # whether a run can be had from one: the run "fresh"
+    horizon: str = ""  # the parameter that was given the last step
 
     def difference(self, run: Trace, steps: Iterable[int] | None = None) -> str | None:
         """Where this run first departs from the first one. An empty row was not observed."""
