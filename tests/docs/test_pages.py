@@ -84,8 +84,14 @@ def test_no_check_is_passed_over(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]*)[^)]*\)", BLOCK.sub("", page.read_text()))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, part in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text())
+    ):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if part:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert part in [re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
