@@ -40,7 +40,9 @@ def four_calls(model=WALKER, address="127.0.0.1:0"):
         assert method in ("Reset", "Next", "Eval")
         return service.answer(method, request)
 
-    service = Service(Host(resolve(model)))
+    host = Host(resolve(model))
+    host.open({})  # here, since two servers' threads must not import a model at once
+    service = Service(host)
     server = grpc.server(ThreadPoolExecutor(1), [handler(answer)])
     port = server.add_insecure_port(address)
     server.start()

@@ -3,6 +3,7 @@
 import ast
 import linecache
 import re
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -13,12 +14,14 @@ from simsure_bridges.errors import InputError
 from simsure_bridges.files.code import plain_spaces
 from simsure_bridges.files.text import read_text
 
+_PARSING = threading.Lock()  # Python 3.11 may raise SystemError if two threads parse at once
+
 
 def parse(path: Path) -> ast.Module:
     """The file's syntax tree, however an editor or a web page has treated its text."""
     text = _decode(path)
     try:
-        with warnings.catch_warnings():
+        with _PARSING, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they would show in the analysis process too
             try:
                 tree = ast.parse(text, str(path))
