@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from copy import copy
 from typing import Any
 
+from simsure_bridges.errors import first_few
 from simsure_bridges.reading import Reading
 
 _SHOWN = 5
@@ -45,9 +46,7 @@ def doubt_dropped(
         lost = [".".join(path) for path in old if path not in kept and path[:-1] in kept]
         if not lost:
             return
-        lost = list(dict.fromkeys(lost))
-        more = f" and {len(lost) - _SHOWN:,} more" if len(lost) > _SHOWN else ""
-        loss = ", ".join(lost[:_SHOWN]) + more
+        loss = first_few(list(dict.fromkeys(lost)), _SHOWN)
     reading.doubt(
         f"The table given for {name} replaces the model's own, which drops {loss}. To keep the "
         "other entries, add --option tables=merge. If they are meant to go, add --option "

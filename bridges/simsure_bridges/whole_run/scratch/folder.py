@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from simsure_bridges.errors import InputError, ModelError
+from simsure_bridges.errors import InputError, ModelError, first_few
 from simsure_bridges.files.contents import digest
 from simsure_bridges.files.owners import temporary_prefix
 from simsure_bridges.reading import FILES, INPUTS, Reading
@@ -208,8 +208,7 @@ class Scratch:
         return Path(os.path.relpath(origin, self._home)).as_posix() if on_our_drive else origin
 
     def _names(self, origins: list[str]) -> str:
-        more = f" and {len(origins) - _SHOWN:,} more" if len(origins) > _SHOWN else ""
-        return ", ".join(map(self._name, sorted(origins)[:_SHOWN])) + more
+        return first_few(list(map(self._name, sorted(origins))), _SHOWN)
 
     def _explained(self, failure: Exception) -> Exception:
         """With the paths that the user knows."""

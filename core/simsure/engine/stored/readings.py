@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+from functools import cached_property
 from pathlib import Path
 
 from simsure.storage.journal import Journal
@@ -62,9 +63,14 @@ class StoredReading:
         old = min(each.choice for each in self._earlier if each[:2] == new[:2])
         return f'the reading of {new.subject or new.topic} was "{old}" and is now "{new.choice}"'
 
+    @cached_property
+    def _home(self) -> Path | None:
+        """Finding it reads a Python model's files, and there may be thousands of new inputs."""
+        return folder(self._spec)
+
     def _is_recent(self, name: str) -> bool:
         """Whether the earlier sittings' runs would have read this file, had it been there."""
-        if self._began is None or not self._earlier or not (home := folder(self._spec)):
+        if self._began is None or not self._earlier or not (home := self._home):
             return False
         file, model = home / name, self._spec.file
         # The model's text is the same as then. If its time is not, the folder was copied since.
